@@ -1,30 +1,17 @@
 //! Builds every `rules/**/*.rules` into the program, as text and already compiled: scripts start
 //! the program once for each part, and compiling would take longer than recognising.
 
-// The rule compiler and the modules above it. Little of their geometry is called here.
-#![allow(dead_code, unused_imports)]
-
-#[path = "src/error.rs"]
-mod error;
-#[path = "src/geometry/mod.rs"]
-mod geometry;
-#[path = "src/graph/mod.rs"]
-mod graph;
+#[allow(dead_code, unused_imports, reason = "only the engine reads a compiled program")]
 #[path = "src/language/mod.rs"]
 mod language;
-#[path = "src/options.rs"]
-mod options;
-#[path = "src/parallel.rs"]
-mod parallel;
-#[path = "src/part/mod.rs"]
-mod part;
-#[path = "src/text.rs"]
-mod text;
+#[allow(dead_code, unused_imports, reason = "only graphs give a face its sort")]
+#[path = "src/terms/mod.rs"]
+mod terms;
 
 use std::path::PathBuf;
 use std::{env, fs};
 
-use language::{Source, compile, module_of};
+use language::{Program, Source, compile, module_of};
 
 /// The modules that only plans need.
 const FOR_PLANS: [&str; 2] = ["inspection.", "process."];
@@ -44,7 +31,7 @@ fn embed() -> Result<(), Box<dyn std::error::Error>> {
             let name = path.to_string_lossy().replace('\\', "/");
             sources.push(Source {
                 name: name.into(),
-                text: text::decode(&fs::read(path)?).into(),
+                text: fs::read_to_string(path)?.replace("\r\n", "\n").into(),
                 built_in: true,
             });
         }
@@ -57,13 +44,12 @@ fn embed() -> Result<(), Box<dyn std::error::Error>> {
     let folder = PathBuf::from(env::var("OUT_DIR")?);
     let files: Vec<_> = sources.iter().map(|source| (&source.name, &source.text)).collect();
     fs::write(folder.join("files.rs"), format!("&{files:?}"))?;
-    fs::write(
-        folder.join("whole.bin"),
-        postcard::to_allocvec(&compile(sources.clone(), true)?).map_err(|error| error.to_string())?,
-    )?;
+    let compiled = |sources| compile(sources, true).map_err(|refusal| refusal.message);
+    let packed = |program: &Program| postcard::to_allocvec(program).map_err(|error| error.to_string());
+    fs::write(folder.join("whole.bin"), packed(&compiled(sources.clone())?)?)?;
 
     sources.retain(|source| !for_plans(source));
-    let mut lean = compile(sources, true)?;
+    let mut lean = compiled(sources)?;
     lean.examples.clear();
     let rules = lean.rules.iter_mut().map(|rule| &mut rule.clauses);
     for clause in rules.chain(lean.definitions.iter_mut().map(|definition| &mut definition.clauses)).flatten()
@@ -71,5 +57,5 @@ fn embed() -> Result<(), Box<dyn std::error::Error>> {
         // Only explanations plan a body anew.
         clause.goals.clear();
     }
-    Ok(fs::write(folder.join("lean.bin"), postcard::to_allocvec(&lean).map_err(|error| error.to_string())?)?)
+    Ok(fs::write(folder.join("lean.bin"), packed(&lean)?)?)
 }

@@ -3,7 +3,7 @@
 use crate::engine::{Engine, Value};
 use crate::features::{Purpose, Study};
 use crate::graph::{Graph, Sorts};
-use crate::language::{Source, compile};
+use crate::language::Source;
 use crate::text::decode;
 use crate::{BodyFeatures, Limits, Options, Part, Result, Rules};
 
@@ -73,7 +73,7 @@ pub fn plan_breaches(bytes: &[u8], options: &Options) -> Result<usize> {
 /// One rule file, without the built-in ones.
 pub fn alone(bytes: &[u8]) -> Result<Rules> {
     let source = Source { name: "alone.rules".into(), text: decode(bytes).into(), built_in: false };
-    compile(vec![source], true).map(Rules::of)
+    Rules::compile(vec![source], true)
 }
 
 /// Explains each feature of a part, and why each rule misses its first face.

@@ -34,6 +34,7 @@ mod parallel;
 mod part;
 mod process;
 mod rules;
+mod terms;
 mod text;
 
 pub use error::{Error, ErrorKind, Result};

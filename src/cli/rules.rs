@@ -14,10 +14,10 @@ use crate::export::grid::counted;
 use crate::features::{Fault, Purpose, Study, try_example};
 use crate::graph::Graph;
 use crate::language::program::{Example, RuleId};
-use crate::language::{FEATURE, Program, Span, reference};
+use crate::language::{FEATURE, Program, Span};
 use crate::options::Options;
 use crate::part::Part;
-use crate::rules::Rules;
+use crate::rules::{Rules, reference};
 use crate::text::harmless;
 
 #[derive(Args)]

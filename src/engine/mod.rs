@@ -18,6 +18,7 @@ mod sets;
 #[cfg(test)]
 mod tests;
 mod value;
+mod words;
 
 use std::ops::ControlFlow;
 
@@ -25,7 +26,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::vocabulary::{self, Word};
+use crate::graph::vocabulary::Word;
 use crate::language::Program;
 use crate::language::program::{Clause, RuleId, Slot};
 use crate::options::Limits;
@@ -51,7 +52,7 @@ pub struct Engine<'a> {
     pub graph: &'a Graph<'a>,
     pub pools: Pools<'a>,
     pub ledger: Ledger,
-    words: Vec<&'static Word>,
+    words: &'static [&'static Word],
     /// The variables of every body that is being matched; the innermost begins at `base`.
     frames: Vec<Value>,
     base: usize,
@@ -70,7 +71,7 @@ impl<'a> Engine<'a> {
             graph,
             pools: Pools::new(&program.texts),
             ledger: Ledger::new(graph.adjacency.node_count(), program.rules.len()),
-            words: vocabulary::words().collect(),
+            words: &words::WORDS,
             frames: Vec::with_capacity(256),
             base: 0,
             store: Store::new(program),

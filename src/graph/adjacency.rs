@@ -1,9 +1,7 @@
 //! The neighbourhood graph as the matcher reads it: nodes by sort, and each node's neighbours by
 //! sort and edge kind, so that a face with thousands of neighbours costs no more than a small one.
 
-use serde::{Deserialize, Serialize};
-
-use super::sort::{Leaf, Sorts};
+use crate::terms::{Convexity, Leaf, Sorts};
 
 /// A node of the graph: one face as the rules see it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,40 +10,6 @@ pub struct NodeId(pub u32);
 impl NodeId {
     pub fn index(self) -> usize {
         self.0 as usize
-    }
-}
-
-/// How two faces meet. A convex edge has less than 180° of material about it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Convexity {
-    Convex,
-    Concave,
-    Smooth,
-    Mixed,
-}
-
-impl Convexity {
-    pub const ALL: [Self; 4] = [Self::Convex, Self::Concave, Self::Smooth, Self::Mixed];
-
-    pub fn name(self) -> &'static str {
-        ["convex", "concave", "smooth", "mixed"][self as usize]
-    }
-}
-
-/// A set of edge kinds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct EdgeKinds(pub u8);
-
-impl EdgeKinds {
-    pub const ANY: Self = Self(0b1111);
-
-    pub const fn of(kind: Convexity) -> Self {
-        Self(1 << kind as u8)
-    }
-
-    pub const fn has(self, kind: Convexity) -> bool {
-        self.0 >> kind as u8 & 1 == 1
     }
 }
 

@@ -7,7 +7,6 @@ mod classify;
 mod link;
 mod profile;
 mod reach;
-mod sort;
 mod space;
 pub mod vocabulary;
 
@@ -16,13 +15,14 @@ use std::sync::OnceLock;
 use petgraph::graph::{NodeIndex, UnGraph};
 use smallvec::SmallVec;
 
-pub use adjacency::{Adjacency, Convexity, EdgeKinds, Neighbour, NodeId};
+pub use adjacency::{Adjacency, Neighbour, NodeId};
 pub use link::Link;
-pub use sort::{Leaf, SORTS, Sort, Sorts};
 pub use space::{Array, Form, Hit};
 
 use crate::geometry::{Axis, Surface, Vec3};
 use crate::part::{Body, EdgeId, Face, FaceId, FaceNumber, Station, Trim};
+use crate::terms::sort;
+pub use crate::terms::{Convexity, EdgeKinds, Leaf, Sorts};
 use classes::Classes;
 
 /// One face as the rules see it: the file's faces that lie side by side on one surface.

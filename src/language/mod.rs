@@ -8,7 +8,6 @@ mod lint;
 mod parse;
 pub mod plan;
 pub mod program;
-pub mod reference;
 mod rivalry;
 mod source;
 mod strata;
@@ -16,21 +15,29 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod types;
+mod words;
 
 pub use parse::{FEATURE, module_of};
 pub use program::Program;
 pub use source::{Diagnostic, Source, Span, nearest};
 pub use syntax::{Comparison, Form, Operator, Role};
 pub use types::{Selection, Ty};
-
-use crate::error::{Error, ErrorKind, Result};
+pub use words::{Gives, SIGNATURES, Signature};
 
 /// So many errors are enough to go on with.
 const ERRORS_SHOWN: usize = 10;
 
+/// Why files did not compile, and the place of the first fault.
+#[derive(Debug)]
+pub struct Refusal {
+    pub file: String,
+    pub line: usize,
+    /// Each error, with its line quoted.
+    pub message: String,
+}
+
 /// Compiles the files as one program. Without `default_rules`, the built-in features are off.
-pub fn compile(sources: Vec<Source>, default_rules: bool) -> Result<Program> {
-    let _span = tracing::info_span!("compile", files = sources.len()).entered();
+pub fn compile(sources: Vec<Source>, default_rules: bool) -> Result<Program, Refusal> {
     match program(&sources, default_rules) {
         Ok(program) => Ok(Program { sources, ..program }),
         Err(errors) => Err(refusal(&sources, errors)),
@@ -62,12 +69,12 @@ fn program(sources: &[Source], default_rules: bool) -> Result<Program, Vec<Diagn
     if errors.is_empty() { Ok(Program { warnings, ..program }) } else { Err(errors) }
 }
 
-fn refusal(sources: &[Source], errors: Vec<Diagnostic>) -> Error {
+fn refusal(sources: &[Source], errors: Vec<Diagnostic>) -> Refusal {
     let mut shown: Vec<_> = errors.iter().take(ERRORS_SHOWN).map(|error| error.render(sources)).collect();
     if errors.len() > ERRORS_SHOWN {
         shown.push(format!("and {} more errors", errors.len() - ERRORS_SHOWN));
     }
     let first = errors[0].span;
-    let error = Error::new(ErrorKind::Rules, shown.join("\n\n"));
-    error.in_file(&*sources[first.file as usize].name).at_line(first.line(sources))
+    let file = sources[first.file as usize].name.to_string();
+    Refusal { file, line: first.line(sources), message: shown.join("\n\n") }
 }

@@ -8,8 +8,8 @@
 use super::program::*;
 use super::source::Span;
 use super::syntax::Form;
-use crate::graph::vocabulary::Dimension;
-use crate::graph::{EdgeKinds, Sorts};
+use crate::terms::Dimension;
+use crate::terms::{EdgeKinds, Sorts};
 
 pub struct Planned {
     pub steps: Plan,

@@ -8,8 +8,8 @@ use super::function::Function;
 use super::source::{Diagnostic, Source, Span};
 use super::syntax::{Comparison, Form, Operator, Role};
 use super::types::{Selection, Ty};
-use crate::graph::vocabulary::Dimension;
-use crate::graph::{EdgeKinds, Sorts};
+use crate::terms::Dimension;
+use crate::terms::{EdgeKinds, Sorts};
 
 /// The most columns that a relation has: datafrog's rows need a size that is fixed at build time.
 pub const COLUMNS: usize = 8;
@@ -178,6 +178,21 @@ pub struct Definition {
     pub reads_features: bool,
     /// The index of a recursive relation's stratum.
     pub stratum: Option<usize>,
+}
+
+impl Definition {
+    /// Its head as written, on one line.
+    pub fn head(&self, program: &Program) -> String {
+        let text = &program.sources[self.span.file as usize].text[self.span.end as usize..];
+        let columns =
+            text.find(')').filter(|_| text.trim_start().starts_with('(')).map_or("", |end| &text[..=end]);
+        format!(
+            "{} {}{}",
+            self.form.keyword(),
+            self.name,
+            columns.split_whitespace().collect::<Vec<_>>().join(" ")
+        )
+    }
 }
 
 /// A feature rule or a record rule.

@@ -32,7 +32,8 @@ impl Span {
     }
 
     pub fn line(self, sources: &[Source]) -> usize {
-        crate::text::line_at(sources[self.file as usize].text.as_bytes(), self.start as usize)
+        let before = &sources[self.file as usize].text.as_bytes()[..self.start as usize];
+        1 + memchr::memchr_iter(b'\n', before).count()
     }
 
     /// The `///` comment that ends this stretch, on one line.

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::graph::EdgeKinds;
-use crate::graph::vocabulary::Dimension;
+use crate::terms::Dimension;
+use crate::terms::EdgeKinds;
 
 pub struct File<'a> {
     pub module: Option<&'a str>,

@@ -14,7 +14,7 @@ fn said(text: &str) -> String {
             .map(|warning| warning.render(&program.sources))
             .collect::<Vec<_>>()
             .join("\n\n"),
-        Err(error) => error.to_string(),
+        Err(error) => error.message,
     }
 }
 

@@ -4,9 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::graph::Sorts;
-use crate::graph::vocabulary::Dimension;
-use crate::graph::vocabulary::{Type, Word};
+use crate::terms::Dimension;
+use crate::terms::Sorts;
 
 /// An index into [`Program::selections`](super::Program): the rules that a feature may come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -131,18 +130,6 @@ impl Ty {
     }
 }
 
-impl From<Type> for Ty {
-    fn from(declared: Type) -> Self {
-        match declared {
-            Type::Face(sorts) => Self::Face(sorts),
-            Type::Faces => Self::Faces,
-            Type::Number(dimension) => Self::Number(dimension),
-            Type::Vector(dimension) => Self::Vector(dimension),
-            Type::Text => Self::Text,
-        }
-    }
-}
-
 impl fmt::Display for Ty {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (*self, Self::NAMED.iter().find(|(_, ty)| ty == self)) {
@@ -164,11 +151,4 @@ pub fn product(a: Dimension, b: Dimension, power: i8) -> Dimension {
         length: a.length.saturating_add(b.length.saturating_mul(power)),
         angle: a.angle.saturating_add(b.angle.saturating_mul(power)),
     }
-}
-
-/// A word with its arguments, as the reference and messages show it.
-pub fn signature(word: &Word) -> String {
-    let arguments: Vec<_> =
-        word.arguments.iter().map(|(name, ty)| format!("{name}: {}", Ty::from(*ty))).collect();
-    format!("{}({})", word.name, arguments.join(", "))
 }

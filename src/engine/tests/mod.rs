@@ -58,7 +58,7 @@ impl Sample {
 
 fn program(rules: &str) -> Program {
     let source = Source { name: "test.rules".into(), text: rules.to_string().into(), built_in: false };
-    compile(vec![source], true).unwrap_or_else(|error| panic!("{error}\n{rules}"))
+    compile(vec![source], true).unwrap_or_else(|error| panic!("{}\n{rules}", error.message))
 }
 
 /// A relation's rows, with faces and whole numbers as plain numbers.

@@ -3,10 +3,10 @@
 use super::clause::Head;
 use super::scope::Checker;
 use super::{Barrier, Checked, Stop};
-use crate::graph::Sorts;
 use crate::language::program::{Expr, Goal, GoalKind, Slot, Slots, Special};
 use crate::language::syntax::{self, ExprKind, Line, LineKind, Role};
 use crate::language::types::{Selection, Ty};
+use crate::terms::Sorts;
 
 const MOST_ATTEMPTS: usize = 5_000;
 /// A block is planned anew each time that the one around it is.

@@ -3,12 +3,12 @@
 use super::scope::Checker;
 use super::value::{Typed, ids};
 use super::{Barrier, Checked, MOST_WAITING, Progress, Stop, Target};
-use crate::graph::vocabulary::{Meaning, Word};
 use crate::language::function::{FUNCTIONS, Function};
 use crate::language::program::{self, DefinitionId};
 use crate::language::source::Diagnostic;
 use crate::language::syntax::{Expr, ExprKind, Form, Operator};
-use crate::language::types::{Selection, Ty, signature};
+use crate::language::types::{Selection, Ty};
+use crate::language::words::{Gives, Signature};
 
 impl<'a> Checker<'a, '_, '_> {
     /// The definition of that name, if it takes so many arguments.
@@ -57,7 +57,7 @@ impl<'a> Checker<'a, '_, '_> {
             }
             return Ok(self.combine(program::Expr::Function(function, ids(&values)), text, ty, &values));
         }
-        let words = self.compiler.words_named(name).iter().map(|(_, word)| format!("`{}`", signature(word)));
+        let words = self.compiler.words_named(name).iter().map(|(_, word)| format!("`{word}`"));
         let usages = words.chain(function.map(Function::usage)).chain(defined.map(|id| self.usage(id)));
         self.misuse(text, name, &types, usages.collect())
     }
@@ -81,13 +81,9 @@ impl<'a> Checker<'a, '_, '_> {
     /// The first word of that name that takes such values. Where the faces' sorts leave the choice
     /// open, the next serves if the first has no answer.
     fn call_word(&mut self, text: &str, name: &str, values: &[Typed]) -> Option<Typed> {
-        let suits = |word: &Word, fits: fn(Ty, Ty) -> bool| {
+        let suits = |word: &Signature, fits: fn(Ty, Ty) -> bool| {
             word.arguments.len() == values.len()
-                && word
-                    .arguments
-                    .iter()
-                    .zip(values)
-                    .all(|((_, wanted), value)| fits(value.ty, (*wanted).into()))
+                && word.arguments.iter().zip(values).all(|((_, wanted), value)| fits(value.ty, *wanted))
         };
         let mut words = self
             .compiler
@@ -99,7 +95,7 @@ impl<'a> Checker<'a, '_, '_> {
         words.sort_by_key(|(_, word)| !suits(word, |ty, wanted| !ty.is_member_of(wanted)));
         let mut all: Option<Typed> = None;
         for (id, word) in words {
-            let ty = if let Meaning::Measure(ty, _) = word.meaning { ty.into() } else { Ty::Flag };
+            let ty = if let Gives::Measure(ty) = word.gives { ty } else { Ty::Flag };
             let mut one = self.combine(program::Expr::Word(id, ids(values)), text, ty, values);
             one.costly |= word.costly;
             all = match all.map(|all| (all, all.ty.join(ty))) {

@@ -2,13 +2,13 @@
 
 use super::scope::Checker;
 use super::{Checked, Stop, Target};
-use crate::graph::Sorts;
 use crate::language::library::{Written, assigns};
 use crate::language::lint;
 use crate::language::plan::{plan, plan_search, starts};
 use crate::language::program::*;
 use crate::language::syntax::{self, Form, Role};
 use crate::language::types::Ty;
+use crate::terms::Sorts;
 
 /// The planner's work grows with the square of this.
 const MOST_GOALS: usize = 600;

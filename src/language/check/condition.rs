@@ -3,11 +3,11 @@
 use super::scope::Checker;
 use super::value::Typed;
 use super::{Barrier, Checked, Target};
-use crate::graph::vocabulary::Meaning;
-use crate::graph::{Convexity, EdgeKinds};
 use crate::language::program::{self, Atom, DefinitionId, Goal, GoalKind, Margin, Slot, Slots, WordId};
 use crate::language::syntax::{Comparison, Expr, ExprKind, Form, Link, Operator};
 use crate::language::types::Ty;
+use crate::language::words::Gives;
+use crate::terms::{Convexity, EdgeKinds};
 
 /// The relation of the library that `~convex~` and its kin stand for.
 const OVER_BLENDS: &str = "meets";
@@ -114,13 +114,13 @@ impl<'a> Checker<'a, '_, '_> {
     /// The word of that name that relates two faces, unless the arguments are something else.
     fn pair_word(&self, name: &str, arguments: &[Expr]) -> Option<(WordId, [Ty; 2])> {
         let words = self.compiler.words_named(name);
-        let (id, word) = words.iter().find(|(_, word)| matches!(word.meaning, Meaning::Pair { .. }))?;
+        let (id, word) = words.iter().find(|(_, word)| word.gives == Gives::Pair)?;
         let face = |expr: &Expr| match self.slot_of(expr) {
             Some(slot) => matches!(self.types[usize::from(slot)], None | Some(Ty::Face(_))),
             None => words.len() == 1 || matches!(expr.kind, ExprKind::Anything),
         };
         let fits = arguments.len() == 2 && arguments.iter().all(face) && self.definition(name, 2).is_none();
-        fits.then(|| (*id, [0, 1].map(|at| word.arguments[at].1.into())))
+        fits.then(|| (*id, [0, 1].map(|at| word.arguments[at].1)))
     }
 
     /// The goal that the variable `name` is a face of some sorts, or a feature of some rules.
@@ -232,7 +232,7 @@ impl<'a> Checker<'a, '_, '_> {
                     let face = self.push(program::Expr::Slot(slot), text, Ty::FACE);
                     let touches = self.push(program::Expr::Touches(face, link.kinds), text, Ty::Flag);
                     goals.push(self.goal(
-                        GoalKind::Sort(slot, crate::graph::Sorts::FACE),
+                        GoalKind::Sort(slot, crate::terms::Sorts::FACE),
                         text,
                         Slots::default(),
                         named,
@@ -271,7 +271,7 @@ impl<'a> Checker<'a, '_, '_> {
         for kind in Convexity::ALL.into_iter().filter(|kind| kinds.has(*kind)) {
             let name = self.compiler.text(kind.name());
             let name = self.push(program::Expr::Text(name), text, Ty::Text);
-            let margin = Margin::Of(crate::graph::vocabulary::Dimension::NONE);
+            let margin = Margin::Of(crate::terms::Dimension::NONE);
             let is =
                 self.push(program::Expr::Compare(Comparison::Equal, found, name, margin), text, Ty::Flag);
             any = Some(any.map_or(is, |other| {

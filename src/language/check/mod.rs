@@ -20,8 +20,8 @@ use super::rivalry::Rivalry;
 use super::source::{Diagnostic, Span};
 use super::syntax::{Expected, Form, ItemKind};
 use super::types::{Selection, Ty};
-use crate::graph::vocabulary::{self, Word};
-use crate::graph::{SORTS, Sorts};
+use super::words::{SIGNATURES, Signature};
+use crate::terms::{SORTS, Sorts};
 use clause::Head;
 use scope::Checker;
 pub use uses::{Barrier, Target, Use, Uses};
@@ -66,12 +66,12 @@ struct Compiler<'a, 'r> {
     texts: FxHashMap<String, TextId>,
     selections: FxHashMap<Vec<&'a str>, Selection>,
     /// The vocabulary, sorted by name.
-    words: Vec<(WordId, &'static Word)>,
+    words: Vec<(WordId, &'static Signature)>,
 }
 
 pub fn check(library: &Library, rivalry: &Rivalry, remarks: &mut Vec<Diagnostic>) -> (Program, Uses) {
     let mut words: Vec<_> =
-        vocabulary::words().enumerate().map(|(index, word)| (WordId(index as u32), word)).collect();
+        SIGNATURES.iter().enumerate().map(|(index, word)| (WordId(index as u32), word)).collect();
     words.sort_by_key(|(_, word)| word.name);
     let mut compiler = Compiler {
         library,
@@ -239,7 +239,7 @@ impl<'a> Compiler<'a, '_> {
         id
     }
 
-    fn words_named(&self, name: &str) -> &[(WordId, &'static Word)] {
+    fn words_named(&self, name: &str) -> &[(WordId, &'static Signature)] {
         let from = &self.words[self.words.partition_point(|(_, word)| word.name < name)..];
         &from[..from.iter().take_while(|(_, word)| word.name == name).count()]
     }

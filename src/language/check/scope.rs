@@ -2,12 +2,12 @@
 
 use super::clause::Head;
 use super::{Barrier, Checked, Compiler, Stop, Target, Use};
-use crate::graph::Sorts;
 use crate::language::plan::{Planned, Unbound, plan};
 use crate::language::program::{Clause, Goal, GoalKind, Slot, Slots, Variable};
 use crate::language::source::{Diagnostic, Span, nearest};
 use crate::language::syntax::{Expr, ExprKind, Form, Line, LineKind, Piece};
 use crate::language::types::Ty;
+use crate::terms::Sorts;
 
 pub struct Checker<'a, 'r, 'c> {
     pub(super) compiler: &'c mut Compiler<'a, 'r>,

@@ -2,12 +2,12 @@
 
 use super::scope::Checker;
 use super::{Barrier, Checked, Progress, Stop};
-use crate::graph::vocabulary::Dimension;
 use crate::language::parse::unescape;
 use crate::language::program::{self, Action, ExprId, Field, Fold, Gather, Margin, Slots, Special};
 use crate::language::source::Diagnostic;
 use crate::language::syntax::{Comparison, Expr, ExprKind, Line, LineKind, Operator, Piece};
 use crate::language::types::{Selection, Ty, product};
+use crate::terms::Dimension;
 
 #[derive(Clone, Copy)]
 pub struct Typed {

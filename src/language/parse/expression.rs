@@ -5,9 +5,9 @@ use nom::character::complete::char;
 
 use super::body::{block, line, sorts};
 use super::token::*;
-use crate::graph::vocabulary::Dimension;
-use crate::graph::{Convexity, EdgeKinds};
 use crate::language::syntax::{Comparison, Expr, ExprKind, Line, LineKind, Link, Operator, Piece};
+use crate::terms::Dimension;
+use crate::terms::{Convexity, EdgeKinds};
 
 /// How deep the tree is so far. Bounding it here bounds every later recursion over the tree.
 #[derive(Clone, Copy, Default)]

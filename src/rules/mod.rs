@@ -1,10 +1,12 @@
 //! The rules of one job: the built-in files and a user's own, compiled together.
 
+pub(crate) mod reference;
+
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::language::{Program, Source, compile, module_of};
+use crate::language::{Program, Refusal, Source, compile, module_of};
 use crate::text::decode;
 
 /// The name and text of each file of `rules/`.
@@ -45,8 +47,12 @@ impl Rules {
         Self { own: None }
     }
 
-    pub(crate) fn of(program: Program) -> Self {
-        Self { own: Some(Arc::new(program)) }
+    pub(crate) fn compile(sources: Vec<Source>, default_rules: bool) -> Result<Self> {
+        let _span = tracing::info_span!("compile", files = sources.len()).entered();
+        let program = compile(sources, default_rules).map_err(|Refusal { file, line, message }| {
+            Error::new(ErrorKind::Rules, message).in_file(file).at_line(line)
+        })?;
+        Ok(Self { own: Some(Arc::new(program)) })
     }
 
     /// Starts from the built-in rules.
@@ -133,7 +139,7 @@ impl RulesBuilder {
         let mut sources = built_in();
         sources.retain(|source| module_of(&source.text).is_none_or(|module| !replaced.contains(&module)));
         sources.extend(own);
-        compile(sources, self.default_rules).map(Rules::of)
+        Rules::compile(sources, self.default_rules)
     }
 }
 

@@ -2,11 +2,10 @@
 
 use std::fmt::Write;
 
-use super::function::FUNCTIONS;
-use super::program::{Definition, Program};
-use super::types::{Ty, signature};
 use crate::graph::vocabulary::{CHAPTERS, Meaning, Word};
-use crate::graph::{SORTS, Sort};
+use crate::language::function::FUNCTIONS;
+use crate::language::{Signature, Ty};
+use crate::terms::{SORTS, Sort};
 
 const PREFACE: &str = "\
 # Vocabulary
@@ -34,7 +33,7 @@ pub fn vocabulary() -> String {
         &mut SORTS.iter().map(|sort| [format!("`{}`", sort.name), above(sort), sort.doc.into()]),
     );
     for chapter in CHAPTERS {
-        let row = |word: &Word| [format!("`{}`", signature(word)), answer(word), word.doc.into()];
+        let row = |word: &Word| [format!("`{}`", Signature::from(word)), answer(word), word.doc.into()];
         table(chapter.title, ["Word", "Gives", "Meaning"], &mut chapter.words.iter().map(row));
     }
     let mut functions = FUNCTIONS
@@ -60,19 +59,4 @@ fn answer(word: &Word) -> String {
         Meaning::Measure(ty, _) => format!("`{}`", Ty::from(ty)),
     };
     if word.costly { answer + ", costly" } else { answer }
-}
-
-impl Definition {
-    /// Its head as written, on one line.
-    pub fn head(&self, program: &Program) -> String {
-        let text = &program.sources[self.span.file as usize].text[self.span.end as usize..];
-        let columns =
-            text.find(')').filter(|_| text.trim_start().starts_with('(')).map_or("", |end| &text[..=end]);
-        format!(
-            "{} {}{}",
-            self.form.keyword(),
-            self.name,
-            columns.split_whitespace().collect::<Vec<_>>().join(" ")
-        )
-    }
 }
