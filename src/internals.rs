@@ -67,7 +67,7 @@ pub fn breaches(bytes: &[u8], options: &Options) -> Result<usize> {
 
 /// How many it finds in a CAQ CSV.
 pub fn plan_breaches(bytes: &[u8], options: &Options) -> Result<usize> {
-    crate::export::plans::check_caq(bytes, options).map(|(_, breaches)| breaches.len())
+    crate::inspection::check_caq(bytes, options).map(|(_, breaches)| breaches.len())
 }
 
 /// One rule file, without the built-in ones.

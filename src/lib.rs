@@ -29,6 +29,7 @@ mod inspection;
 #[doc(hidden)]
 pub mod internals;
 mod language;
+mod mesh;
 mod options;
 mod parallel;
 mod part;
@@ -39,10 +40,10 @@ mod text;
 
 pub use error::{Error, ErrorKind, Result};
 pub use export::ParquetWriter;
-pub use export::graph::{BodyGraph, GraphEdge, GraphNode, PartGraph, graph, unmerged_graph};
 pub use export::plans::PlanFormat;
 pub use export::report::report;
 pub use features::{BodyFeatures, Feature, Param, Recognition, Units, recognize};
+pub use graph::view::{BodyGraph, GraphEdge, GraphNode, PartGraph, graph, unmerged_graph};
 pub use inspection::{Dialect, GeneralTolerance, InspectOptions, InspectionPlan, PlanHeader, inspect};
 pub use options::{Limits, Options};
 pub use part::{Format, Part, Tolerance};

@@ -9,7 +9,7 @@ use super::failure::Outcome;
 use super::flags::Common;
 use super::inputs::{self, Input};
 use super::{batch, terminal};
-use crate::export::graph::{PartGraph, graph, unmerged_graph};
+use crate::graph::view::{PartGraph, graph, unmerged_graph};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -11,8 +11,8 @@ use super::inputs::Input;
 use super::output::format_of;
 use super::{stats, terminal};
 use crate::error::{ErrorKind, Result};
-use crate::export::caq;
 use crate::export::plans::PlanFormat;
+use crate::import::caq;
 use crate::inspection::{
     Dialect, GeneralTolerance, InspectOptions, InspectionPlan, PlanHeader, inspect_watched,
 };

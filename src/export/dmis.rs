@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::geometry::{Frame, Vec3};
-use crate::inspection::program::{Aligning, Check, Making, Program, Source, Step};
+use crate::inspection::steps::{Aligning, Check, Making, Program, Source, Step};
 use crate::inspection::{
     Characteristic, Control, Element, Heading, InspectionPlan, Material, Names, Shape, Side, Style,
 };

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::mesh::Mesh;
 use crate::error::{Error, Result};
 use crate::geometry::Vec3;
+use crate::mesh::Mesh;
 use crate::options::{Deadline, Options};
 use crate::part::{Part, Placement};
 

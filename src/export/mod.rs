@@ -1,13 +1,12 @@
 //! Results as files: tables, JSON and the formats of other systems.
 
 pub mod arctec;
-pub mod caq;
+mod caq;
 mod dmis;
 pub mod glb;
-pub mod graph;
+mod graph;
 pub mod grid;
 pub mod mdi;
-mod mesh;
 mod parquet;
 pub mod plans;
 mod qif;

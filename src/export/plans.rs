@@ -1,9 +1,8 @@
-//! Inspection plans to and from files.
+//! Inspection plans as files.
 
 use super::{caq, dmis, qif};
-use crate::error::{Error, Remark, Result};
-use crate::inspection::{InspectionPlan, audit};
-use crate::options::Options;
+use crate::error::{Error, Result};
+use crate::inspection::InspectionPlan;
 
 /// What an inspection plan can be written as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,13 +38,6 @@ impl std::str::FromStr for PlanFormat {
 }
 
 impl InspectionPlan {
-    /// Reads a CAQ CSV, also as a spreadsheet saves it. Its breaches become warnings.
-    pub fn from_caq(bytes: &[u8], options: &Options) -> Result<Self> {
-        let (mut plan, breaches) = check_caq(bytes, options)?;
-        plan.warnings = breaches.iter().map(ToString::to_string).collect();
-        Ok(plan)
-    }
-
     /// The file's text, and a warning for each thing that the format cannot hold.
     pub fn write(&self, format: PlanFormat) -> (String, Vec<String>) {
         match format {
@@ -59,12 +51,4 @@ impl InspectionPlan {
             ),
         }
     }
-}
-
-/// The plan in a CAQ CSV, and every breach in it, by line.
-pub fn check_caq(bytes: &[u8], options: &Options) -> Result<(InspectionPlan, Vec<Remark>)> {
-    let (plan, mut breaches) = caq::read(bytes, &options.limits)?;
-    breaches.extend(audit(&plan));
-    breaches.sort_by_key(|breach| breach.line);
-    Ok((plan, breaches))
 }

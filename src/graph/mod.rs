@@ -8,6 +8,7 @@ mod link;
 mod profile;
 mod reach;
 mod space;
+pub mod view;
 pub mod vocabulary;
 
 use std::sync::OnceLock;

@@ -1,6 +1,9 @@
 //! Bytes to a [`Part`]. The format is told from the content, never from the extension.
+//!
+//! Two readers give something else: [`tolerance_file`] a part's requirements, and [`caq`] a plan.
 
 pub mod arctec;
+pub mod caq;
 mod findings;
 mod foreign;
 mod geo;

@@ -1,33 +1,29 @@
 //! Inspection plans: the elements that measure a part, their tolerances and the alignment.
 //!
+//! | Stage | From | To |
+//! |---|---|---|
+//! | 1. [`tolerances`] | What the drawing demands | Requirements on the part's faces |
+//! | 2. [`characteristics`] | Those, and the rules' `element` records | A [`plan`]: elements, what is judged on each, and the datums |
+//! | 3. [`steps`] | A plan, made here or read from a file | What a machine measures, constructs and judges, in order |
+//!
+//! [`elements`] holds the geometry that all stages use, and [`checks`] holds a finished plan against
+//! itself and against a part.
+//!
 //! The rules in `rules/inspection` say which elements measure which feature. This module knows no
 //! feature: it puts elements on faces, constructs what lies between them, and places the points.
 
-mod against;
-mod audit;
-mod callout;
-mod construct;
-mod draft;
-mod general;
-mod index;
-mod names;
+mod characteristics;
+mod checks;
+mod elements;
 mod plan;
-mod probing;
-pub mod program;
-mod requirements;
-mod setting;
-mod shapes;
-mod sizes;
-mod spans;
+pub mod steps;
+mod tolerances;
 
-pub use against::off_the_part;
-pub use audit::audit;
-pub use callout::Material;
-pub use general::GeneralTolerance;
-pub use index::Index;
-pub use names::Names;
+pub use checks::{check_caq, off_the_part};
+pub use elements::freedoms::{Heading, Setting};
 pub use plan::*;
-pub use setting::{Heading, Setting};
+pub use tolerances::callout::Material;
+pub use tolerances::general::GeneralTolerance;
 
 use crate::error::{Error, Result};
 use crate::features::{Purpose, Study};
@@ -77,7 +73,7 @@ pub fn inspect_watched(
         }
     };
     let deadline = Deadline::start(&options.limits);
-    let mut shared = draft::Shared::new(Names::new(wishes.dialect.name_length()));
+    let mut shared = characteristics::Shared::new(Names::new(wishes.dialect.name_length()));
     shared.warnings.extend(part.warnings.iter().map(ToString::to_string));
     if bodies.len() > 1 {
         shared.warnings.push(format!(
@@ -89,7 +85,7 @@ pub fn inspect_watched(
         let graph = Graph::build(body);
         let mut study = Study::new(&graph, rules, Purpose::Plans, options)?;
         shared.suffix = if number > 1 { format!("_{number}") } else { String::new() };
-        let mut own = draft::plan_body(&mut study, wishes, &mut shared, &deadline)?;
+        let mut own = characteristics::plan_body(&mut study, wishes, &mut shared, &deadline)?;
         watch(&study);
         if bodies.len() > 1 {
             own.insert(0, Item::Comment { text: body.name.clone() });
@@ -105,8 +101,8 @@ pub fn inspect_watched(
 
 /// The plan of one body alone, from a study that was made for plans.
 pub fn plan_body(study: &mut Study, wishes: &InspectOptions, deadline: &Deadline) -> Result<InspectionPlan> {
-    let mut shared = draft::Shared::new(Names::new(wishes.dialect.name_length()));
-    let items = draft::plan_body(study, wishes, &mut shared, deadline)?;
+    let mut shared = characteristics::Shared::new(Names::new(wishes.dialect.name_length()));
+    let items = characteristics::plan_body(study, wishes, &mut shared, deadline)?;
     Ok(InspectionPlan::new(wishes.dialect, PlanHeader::default(), items, shared.warnings))
 }
 

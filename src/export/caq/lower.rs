@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::type_of_control;
+use crate::import::caq::layout::type_of_control;
 use crate::inspection::{
     Characteristic, Dialect, Element, Index, InspectionPlan, Item, Names, Set, Shape, Text,
 };

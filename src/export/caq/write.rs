@@ -1,9 +1,9 @@
 //! A plan as rows.
 
 use super::cells::{cell, text_line};
-use super::layout::*;
 use super::{header, lower};
 use crate::geometry::Vec3;
+use crate::import::caq::layout::*;
 use crate::inspection::{
     Characteristic, Construction, Dialect, Element, InspectionPlan, Item, List, Method, Operation, Shape,
     Style, Target, Text,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Ids;
 use super::xml::{Node, ids, list, node, number, text, unit_vector};
 use crate::geometry::{Frame, Vec3};
-use crate::inspection::program::{Check, Program, Step};
+use crate::inspection::steps::{Check, Program, Step};
 use crate::inspection::{Characteristic, Control, Material, Shape};
 
 /// The frames and the characteristics.

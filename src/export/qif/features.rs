@@ -3,7 +3,7 @@
 use super::Ids;
 use super::xml::{Node, list, node, number, point, text, unit_vector};
 use crate::geometry::{Frame, Vec3};
-use crate::inspection::program::{Making, Program, Source};
+use crate::inspection::steps::{Making, Program, Source};
 use crate::inspection::{Element, Shape, Side, Style};
 
 pub fn write(program: &Program, ids: &mut Ids) -> Option<Node> {

@@ -4,7 +4,7 @@ mod characteristics;
 mod features;
 mod xml;
 
-use crate::inspection::program::{Aligning, Program, Step};
+use crate::inspection::steps::{Aligning, Program, Step};
 use crate::inspection::{Heading, InspectionPlan};
 use xml::{Node, ids, list, node, point, text, unit_vector};
 

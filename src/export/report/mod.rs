@@ -9,12 +9,12 @@ mod profile;
 
 use serde::Serialize;
 
-use super::graph::GraphNode;
-use super::mesh::Mesh;
 use crate::error::{Error, ErrorKind, Result};
 use crate::features::{Derivation, Feature, Param, Purpose, Study, Units};
+use crate::graph::view::GraphNode;
 use crate::graph::{Convexity, Graph};
 use crate::inspection::{self, InspectOptions};
+use crate::mesh::Mesh;
 use crate::options::{Deadline, Options};
 use crate::part::{FaceNumber, Format, Part, Placement, Tolerance};
 use crate::process;

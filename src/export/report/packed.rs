@@ -8,9 +8,9 @@ use flate2::write::ZlibEncoder;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
-use crate::export::mesh::Mesh;
 use crate::geometry::Vec3;
 use crate::graph::{Convexity, Graph};
+use crate::mesh::Mesh;
 use crate::part::{EdgeId, sew};
 
 #[derive(Serialize)]

@@ -5,6 +5,8 @@
 
 mod element;
 mod header;
+mod index;
+mod names;
 mod rounded;
 
 use serde::Serialize;
@@ -13,6 +15,8 @@ use crate::geometry::Vec3;
 use crate::part::Tolerance;
 pub use element::{Construction, Element, Operation, Probe, Shape, Sheet, Side, Style};
 pub use header::{Dialect, PlanHeader};
+pub use index::Index;
+pub use names::Names;
 use rounded::{optional_number, optional_vector, vector};
 
 /// What to measure on a part, how it is toleranced, and how the part is aligned.

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Draft, EntryId, Owner};
 use crate::graph::{NodeId, Sorts};
-use crate::inspection::construct::directed;
-use crate::inspection::probing::probe_at;
-use crate::inspection::program::letters;
-use crate::inspection::shapes::{area, by_surface, centre, surface_element};
+use crate::inspection::elements::construct::directed;
+use crate::inspection::elements::probing::probe_at;
+use crate::inspection::elements::shapes::{area, by_surface, centre, surface_element};
+use crate::inspection::steps::letters;
 use crate::inspection::{
     Alignment, Element, Item, List, Method, Operation, ReferenceSystem, Setting, Shape, Target,
 };

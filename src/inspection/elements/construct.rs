@@ -2,8 +2,8 @@
 
 use nalgebra::{Matrix3, SymmetricEigen};
 
-use super::{Element, Operation, Shape};
 use crate::geometry::{Axis, Frame, Vec3};
+use crate::inspection::{Element, Operation, Shape};
 
 /// The outcome of an operation. A plane is given by a point and its normal.
 #[derive(Clone, Copy, Debug, PartialEq)]

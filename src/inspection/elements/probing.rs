@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::shapes::{area, by_surface, meridian};
-use super::{Element, Probe, Shape};
 use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId};
+use crate::inspection::{Element, Probe, Shape};
 use crate::part::{Edge, Face, Trim};
 
 /// The distance kept from edges where the face has room for it, in millimetres.

@@ -2,9 +2,9 @@
 
 use super::{Draft, EntryId, General, Owner};
 use crate::geometry::Vec3;
-use crate::inspection::construct::{Computed, compute};
-use crate::inspection::shapes::centre;
-use crate::inspection::spans::{Span, are_opposite, span_of, spans};
+use crate::inspection::elements::construct::{Computed, compute};
+use crate::inspection::elements::shapes::centre;
+use crate::inspection::elements::spans::{Span, are_opposite, span_of, spans};
 use crate::inspection::{Construction, Element, Operation, Shape, Side};
 
 impl Draft<'_> {

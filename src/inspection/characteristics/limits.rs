@@ -2,10 +2,11 @@
 
 use super::{Draft, EntryId, General, Owner};
 use crate::graph::{NodeId, Sorts};
-use crate::inspection::callout::callout;
-use crate::inspection::shapes::{by_surface, surface_element};
-use crate::inspection::spans::Span;
-use crate::inspection::{Characteristic, Control, Element, GeneralTolerance, Shape, sizes};
+use crate::inspection::elements::shapes::{by_surface, surface_element};
+use crate::inspection::elements::sizes;
+use crate::inspection::elements::spans::Span;
+use crate::inspection::tolerances::callout::callout;
+use crate::inspection::{Characteristic, Control, Element, GeneralTolerance, Shape};
 use crate::part::Tolerance;
 
 /// The largest surfaces on each side of a dimension that are tried.

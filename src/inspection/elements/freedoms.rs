@@ -2,8 +2,8 @@
 
 use nalgebra::{Matrix3, Rotation3};
 
-use super::{Element, Shape};
 use crate::geometry::Vec3;
+use crate::inspection::{Element, Shape};
 
 /// Directions closer than this, as a sine, hold the same freedoms.
 const ALIKE: f64 = 0.02;

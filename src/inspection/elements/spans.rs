@@ -1,8 +1,8 @@
 //! The distances that a drawing can mean between two elements.
 
 use super::construct::{directed, foot_on_plane, nearest_points};
-use super::{Element, Shape};
 use crate::geometry::{Precision, Vec3};
+use crate::inspection::{Element, Shape};
 
 /// A distance from the first element to the second.
 #[derive(Clone, Copy, Debug)]

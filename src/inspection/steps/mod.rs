@@ -1,5 +1,5 @@
-//! A plan as a sequence of steps, each of which needs only those before it. This is the form in
-//! which measuring software thinks: a few kinds of construction, lettered datums, and distances
+//! Stage 3: a plan as a sequence of steps, each of which needs only those before it. This is the form
+//! in which measuring software thinks: a few kinds of construction, lettered datums, and distances
 //! that are judged between features.
 
 mod datums;
@@ -9,11 +9,11 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{
+use crate::geometry::Vec3;
+use crate::inspection::{
     Alignment, Characteristic, Control, Element, Index, InspectionPlan, Item, Method, Operation, Setting,
     Shape, Style,
 };
-use crate::geometry::Vec3;
 pub use datums::{Datum, DatumFrame, letters};
 
 /// Features, datums and frames are given by their places in these lists.

@@ -1,4 +1,5 @@
-//! One body's plan while it is made: from the rules' records, the tolerances and the datums.
+//! Stage 2: one body's elements and what is judged on each, from the rules' records, the tolerances
+//! and the datums. A [`Draft`] is the plan while it is made.
 
 mod datums;
 mod dimensions;
@@ -8,12 +9,15 @@ mod records;
 
 use rustc_hash::FxHashMap;
 
-use super::shapes::{self, by_surface, surface_element};
-use super::{Characteristic, Element, GeneralTolerance, InspectOptions, Item, Names, Probe, Shape, probing};
 use crate::error::Result;
 use crate::features::{Feature, Study};
 use crate::geometry::Vec3;
 use crate::graph::{Graph, NodeId, Sorts};
+use crate::inspection::elements::probing;
+use crate::inspection::elements::shapes::{self, by_surface, surface_element};
+use crate::inspection::{
+    Characteristic, Element, GeneralTolerance, InspectOptions, Item, Names, Probe, Shape,
+};
 use crate::options::Deadline;
 use crate::part::FaceNumber;
 

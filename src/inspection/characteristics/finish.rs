@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Draft, Owner};
 use crate::error::Result;
-use crate::inspection::{Characteristic, Item, List, Names, Set, Shape, probing};
+use crate::inspection::elements::probing;
+use crate::inspection::{Characteristic, Item, List, Names, Set, Shape};
 use crate::options::Deadline;
 
 impl Draft<'_> {

@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::construct::{Computed, compute, foot_on_plane};
-use super::{Alignment, Element, Index, InspectionPlan, Item, Method, Shape, Target};
 use crate::error::Remark;
 use crate::geometry::{Axis, Vec3};
+use crate::inspection::elements::construct::{Computed, compute, foot_on_plane};
+use crate::inspection::{Alignment, Element, Index, InspectionPlan, Item, Method, Shape, Target};
 use crate::text::short_number;
 
 /// Every breach, in the order of the plan.

@@ -5,10 +5,11 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::features::{Fields, Record};
 use crate::geometry::Vec3;
 use crate::graph::NodeId;
-use crate::inspection::construct::directed;
-use crate::inspection::probing::probe_at;
-use crate::inspection::shapes::{self, by_surface, centre};
-use crate::inspection::{Element, Operation, Shape, Sheet, Style, sizes};
+use crate::inspection::elements::construct::directed;
+use crate::inspection::elements::probing::probe_at;
+use crate::inspection::elements::shapes::{self, by_surface, centre};
+use crate::inspection::elements::sizes;
+use crate::inspection::{Element, Operation, Shape, Sheet, Style};
 use crate::options::Deadline;
 use crate::part::{Tolerance, fit};
 

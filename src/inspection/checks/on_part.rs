@@ -1,12 +1,12 @@
 //! Whether a plan's elements still lie on a part.
 
-use super::audit::{angle_slack, length_slack};
-use super::construct::directed;
-use super::probing::{distance_to_edge, probe_at};
-use super::{Element, InspectionPlan, Shape, Side};
+use super::consistency::{angle_slack, length_slack};
 use crate::error::{Remark, Result};
 use crate::geometry::{Axis, Surface, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
+use crate::inspection::elements::construct::directed;
+use crate::inspection::elements::probing::{distance_to_edge, probe_at};
+use crate::inspection::{Element, InspectionPlan, Shape, Side};
 use crate::options::{Deadline, Options};
 use crate::part::Part;
 use crate::part::sew::{BoxTree, Extent};

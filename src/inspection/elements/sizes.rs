@@ -2,10 +2,10 @@
 
 use super::shapes::{by_surface, numbers, surface_element};
 use super::spans::{are_opposite, span_of};
-use super::{Element, Shape};
 use crate::features::{Feature, Param};
 use crate::geometry::Vec3;
 use crate::graph::{Graph, NodeId, Sorts};
+use crate::inspection::{Element, Shape};
 use crate::part::Tolerance;
 
 /// Faces with more neighbours are not searched beyond: they lead to all the part's other features.

@@ -1,6 +1,6 @@
 //! Tolerances in words, for the formats that can hold some of them only as text.
 
-use super::{Characteristic, Control};
+use crate::inspection::{Characteristic, Control};
 use crate::part::Tolerance;
 use crate::text::short_number;
 

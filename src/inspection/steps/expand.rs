@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{Builder, Feature, Making, Source};
 use crate::geometry::{Axis, Vec3};
-use crate::inspection::construct::{
+use crate::inspection::elements::construct::{
     compute, directed, first_is_line, fit_line, fit_plane, shared_line, upright,
 };
 use crate::inspection::{Element, Operation, Shape};

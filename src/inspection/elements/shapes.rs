@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Element, Shape, Side};
 use crate::geometry::{Curve, Frame, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
+use crate::inspection::{Element, Shape, Side};
 use crate::part::{FaceNumber, Trim};
 
 /// The node that answers to each of the file's numbers.

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::shapes::{by_surface, nodes_by_number, numbers, surface_element};
-use super::spans::{span_of, spans};
-use super::{Control, Element, GeneralTolerance, Shape, sizes};
 use crate::error::{Error, Result};
 use crate::features::{Feature, Purpose, Study};
 use crate::graph::{Graph, NodeId};
 use crate::import::tolerance_file::{self, Demand, Requirement, Subject};
+use crate::inspection::elements::shapes::{by_surface, nodes_by_number, numbers, surface_element};
+use crate::inspection::elements::sizes;
+use crate::inspection::elements::spans::{span_of, spans};
+use crate::inspection::{Control, Element, GeneralTolerance, Shape};
 use crate::options::Options;
 use crate::part::{Body, Datum, FaceNumber, Part, Tolerance, fit};
 use crate::rules::Rules;

@@ -1,0 +1,8 @@
+//! The geometry of elements: their nominals, what lies between them, and where they are touched.
+
+pub mod construct;
+pub mod freedoms;
+pub mod probing;
+pub mod shapes;
+pub mod sizes;
+pub mod spans;
