@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::bounded;
 use super::entity::Entity;
 use super::index::{Exchange, Id};
 use super::kind::Kind;
 use super::structure::{Space, Structure, Transform};
 use super::units::Units;
+use super::{aids, bounded};
 use crate::error::{Error, ErrorKind, Remark, Result};
 use crate::part::{IN_PLACE, Placement};
 
@@ -39,6 +39,7 @@ pub fn shapes<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<Remark>) -> Result<
         sizes: vec![None; spaces.len()],
         open: vec![false; spaces.len()],
         used: vec![false; spaces.len()],
+        aids: 0,
     };
     let products = spaces.iter().take_while(|space| space.product.is_some()).count();
     tree.place_roots(0..products)?;
@@ -57,6 +58,13 @@ pub fn shapes<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<Remark>) -> Result<
         }
     }
     warnings.extend(left_out(file, &spaces[..products], &tree.held));
+    match tree.aids {
+        0 => {}
+        1 => warnings.push(Remark::new("a loose face beside a solid is left out as an aid")),
+        count => {
+            warnings.push(Remark::new(format!("{count} loose faces beside a solid are left out as aids")))
+        }
+    }
     Ok(tree.shapes)
 }
 
@@ -105,6 +113,8 @@ struct Tree<'s, 'a> {
     sizes: Vec<Option<Size>>,
     open: Vec<bool>,
     used: Vec<bool>,
+    /// The faces that were left out beside solids.
+    aids: usize,
 }
 
 impl<'a> Tree<'_, 'a> {
@@ -162,18 +172,20 @@ impl<'a> Tree<'_, 'a> {
     fn hold(&mut self, index: usize, with_surfaces: bool) {
         let space = &self.spaces[index];
         let name = if space.items.is_empty() { None } else { space.name() };
-        let mut surfaces: Vec<(Vec<Entity>, Units)> = Vec::new();
+        let (mut solids, mut loose) = (Vec::new(), Vec::new());
         for &(item, units) in &space.items {
             if is_solid(item) {
                 let shape = self.shape(vec![item], units, name.as_deref());
                 self.held[index].push(shape);
+                solids.push(item);
             } else if with_surfaces && (item.is(Kind::ShellBasedSurfaceModel) || item.kind.is_topology()) {
-                match surfaces.last_mut().filter(|(_, last)| last.length == units.length) {
-                    Some((items, _)) => items.push(item),
-                    None => surfaces.push((vec![item], units)),
-                }
+                loose.push((item, units));
             }
         }
+        self.aids += aids::leave_out(&mut loose, &solids);
+        let mut surfaces: Vec<(Vec<Entity>, Units)> = (loose.chunk_by(|a, b| a.1.length == b.1.length))
+            .map(|run| (run.iter().map(|(item, _)| *item).collect(), run[0].1))
+            .collect();
         // Beside a body, a geometric set holds aids for construction.
         if with_surfaces && surfaces.is_empty() && self.held[index].is_empty() {
             let sets = space.items.iter().filter(|(item, _)| item.kind == Kind::GeometricSet);

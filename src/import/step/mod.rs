@@ -2,6 +2,7 @@
 //!
 //! [`index`] notes where each instance starts. The other modules decode only what the bodies reach.
 
+mod aids;
 mod assembly;
 mod body;
 mod bounded;

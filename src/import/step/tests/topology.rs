@@ -86,3 +86,22 @@ fn bounded_surfaces_are_sewn_into_one_body() {
     let set = draft.add(format!("GEOMETRIC_SET('',({bottom},{wall},{top}))"));
     assert_is_pin(&body(draft.with(&set)));
 }
+
+#[test]
+fn loose_faces_beside_a_solid_are_aids_and_a_closed_shell_is_a_body() {
+    let mut draft = Draft::default();
+    let (faces, [end, thread, _]) = (draft.pin(), draft.pin());
+    let items = [draft.sheet(&[thread]), draft.solid(&faces), draft.sheet(&[end])];
+    let part = read(draft.with(&items.join(",")));
+    assert_eq!(
+        (part.bodies.len(), &*part.warnings[0].text),
+        (1, "2 loose faces beside a solid are left out as aids")
+    );
+    assert_is_pin(&part.bodies[0]);
+
+    let mut draft = Draft::default();
+    let (faces, shell) = (draft.pin(), draft.cube(30.0, 32.0, true));
+    let items = [draft.solid(&faces), draft.add(format!("SHELL_BASED_SURFACE_MODEL('',({shell}))"))];
+    let part = read(draft.with(&items.join(",")));
+    assert_eq!((part.bodies.len(), part.warnings.len()), (2, 0));
+}
