@@ -11,6 +11,7 @@ mod terms;
 use std::path::PathBuf;
 use std::{env, fs};
 
+use language::names::is_retired;
 use language::{Program, Source, compile, module_of};
 
 /// The modules that only plans need.
@@ -36,14 +37,16 @@ fn embed() -> Result<(), Box<dyn std::error::Error>> {
             });
         }
     }
-    // With those for plans last, a file has the same number in both programs.
+    // With those last that a program does without, a file has the same number in all.
     let for_plans = |source: &Source| {
         module_of(&source.text).is_some_and(|module| FOR_PLANS.iter().any(|start| module.starts_with(start)))
     };
-    sources.sort_by_key(for_plans);
+    let retired = |source: &Source| module_of(&source.text).is_some_and(is_retired);
+    sources.sort_by_key(|source| (retired(source), for_plans(source)));
     let folder = PathBuf::from(env::var("OUT_DIR")?);
     let files: Vec<_> = sources.iter().map(|source| (&source.name, &source.text)).collect();
     fs::write(folder.join("files.rs"), format!("&{files:?}"))?;
+    sources.retain(|source| !retired(source));
     let compiled = |sources| compile(sources, true).map_err(|refusal| refusal.message);
     let packed = |program: &Program| postcard::to_allocvec(program).map_err(|error| error.to_string());
     fs::write(folder.join("whole.bin"), packed(&compiled(sources.clone())?)?)?;

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::export::grid::counted;
 use crate::features::{Fault, Purpose, Study, try_example};
 use crate::graph::Graph;
-use crate::language::program::{Example, RuleId};
+use crate::language::program::{Definition, Example, RuleId};
 use crate::language::{FEATURE, Program, Span};
 use crate::options::Options;
 use crate::part::Part;
@@ -30,7 +30,7 @@ pub struct Arguments {
 enum Task {
     /// Show each feature rule, with its place and purpose
     List {
-        /// Also the rules for plans, and the relations, tests, measures and tables
+        /// Also the rules for plans, and the relations, tests, measures and tables that you can use
         #[arg(long)]
         all: bool,
         #[command(flatten)]
@@ -86,12 +86,17 @@ fn meant_rules(program: &Program) -> impl Iterator<Item = RuleId> {
     program.rule_ids().filter(meant)
 }
 
+/// The library's private definitions are nobody else's business.
+fn meant_definitions(program: &Program) -> impl Iterator<Item = &Definition> {
+    let public = program.definitions.iter().filter(|definition| definition.offered || definition.users);
+    public.filter(|definition| is_meant(program, definition.span))
+}
+
 fn list(output: &mut Output, program: &Program, all: bool) -> Outcome {
     let rules = meant_rules(program).map(|id| program.rule(id)).filter(|rule| all || rule.class == FEATURE);
     let mut items: Vec<_> =
         rules.map(|rule| (format!("{} {}", rule.class, rule.name), rule.span, rule.preamble)).collect();
-    let definitions =
-        program.definitions.iter().filter(|definition| all && is_meant(program, definition.span));
+    let definitions = meant_definitions(program).filter(|_| all);
     items.extend(
         definitions.map(|definition| (definition.head(program), definition.span, definition.preamble)),
     );
@@ -109,11 +114,9 @@ fn check(output: &mut Output, program: &Program) -> Outcome {
     let warnings: Vec<_> =
         program.warnings.iter().filter(|warning| is_meant(program, warning.span)).collect();
     warnings.iter().for_each(|warning| terminal::note(warning.render(&program.sources) + "\n"));
-    let definitions =
-        program.definitions.iter().filter(|definition| is_meant(program, definition.span)).count();
     let counts = [
         counted(meant_rules(program).count(), "rule"),
-        counted(definitions, "definition"),
+        counted(meant_definitions(program).count(), "definition"),
         counted(warnings.len(), "warning"),
     ];
     Ok(writeln!(output, "ok: {}", counts.join(", "))?)

@@ -1,16 +1,12 @@
 //! Gathers the items of all files under their names.
-//!
-//! Files with a `module` line share the library's names. The others are the user's own: their
-//! names hide the library's, but only from each other.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-
-use super::parse::FEATURE;
+use super::names::{Names, Scope, Standing};
+use super::parse::{FEATURE, MODULE};
 use super::program::{DefinitionId, RuleId, answers_to};
 use super::source::{Diagnostic, Source, Span};
-use super::syntax::{Column, Expr, File, Form, Item, ItemKind, Line, LineKind, Mode};
+use super::syntax::{Column, Expr, File, Form, Item, ItemKind, Line, LineKind, Mode, Reach};
 
 /// One body as it was written.
 #[derive(Clone, Copy)]
@@ -25,6 +21,8 @@ pub struct Written<'a> {
 
 pub struct DefinitionText<'a> {
     pub form: Form,
+    pub reach: Reach,
+    pub retired: bool,
     pub bodies: Vec<Written<'a>>,
 }
 
@@ -52,39 +50,39 @@ pub fn assigns(lines: &[Line], wanted: &str) -> bool {
 }
 
 pub struct Library<'a> {
-    sources: &'a [Source],
-    files: &'a [File<'a>],
+    pub(super) sources: &'a [Source],
+    pub(super) files: &'a [File<'a>],
+    /// For each file.
+    pub standings: Vec<Standing>,
     pub definitions: Vec<DefinitionText<'a>>,
     /// By class and name.
     pub rules: Vec<RuleText<'a>>,
-    /// The library's names, and the user's.
-    names: [FxHashMap<&'a str, DefinitionId>; 2],
+    pub names: Names<'a>,
 }
 
 impl<'a> Library<'a> {
+    /// The class of a `retired` line that names definitions.
+    pub const DEFINITION: &'static str = "";
+
     pub fn gather(
         sources: &'a [Source],
         files: &'a [File<'a>],
         default_rules: bool,
         remarks: &mut Vec<Diagnostic>,
     ) -> Self {
+        let standings = Standing::of_each(sources, files);
+        let names = Names::new(files, &standings);
         let mut library =
-            Self { sources, files, definitions: Vec::new(), rules: Vec::new(), names: Default::default() };
-        let mut replaced = Vec::new();
-        for mode in [Mode::Add, Mode::Replace, Mode::Extend] {
-            for (file, item) in library.items().filter(|(_, item)| item.mode == mode) {
-                remarks.extend(library.define(file, item, &mut replaced).err());
-            }
-        }
+            Self { sources, files, standings, definitions: Vec::new(), rules: Vec::new(), names };
+        library.gather_definitions(remarks);
         library.gather_rules(default_rules, remarks);
         library
     }
 
-    pub fn items(&self) -> impl Iterator<Item = (usize, &'a Item<'a>)> + use<'a> {
-        self.files
-            .iter()
-            .enumerate()
-            .flat_map(|(index, file)| file.items.iter().map(move |item| (index, item)))
+    /// The items that are in force.
+    pub fn items(&self) -> impl Iterator<Item = (usize, &'a Item<'a>)> + '_ {
+        let files = self.files.iter().enumerate().filter(|(index, _)| !self.standings[*index].is_dormant());
+        files.flat_map(|(index, file)| file.items.iter().map(move |item| (index, item)))
     }
 
     pub fn span(&self, file: usize, part: &str) -> Span {
@@ -99,19 +97,27 @@ impl<'a> Library<'a> {
         self.files[file].module.is_some()
     }
 
-    /// What `name` means in `file`.
-    pub fn lookup(&self, file: usize, name: &str) -> Option<DefinitionId> {
-        let own = if self.is_module(file) { None } else { self.names[1].get(name) };
-        own.or_else(|| self.names[0].get(name)).copied()
-    }
-
     /// What `name` means in the library, whatever a user has defined.
-    pub fn built_in(&self, name: &str) -> Option<DefinitionId> {
-        self.names[0].get(name).copied()
+    pub fn offered(&self, name: &str) -> Option<DefinitionId> {
+        self.names.get(Scope::Offered, name)
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &'a str> + '_ {
-        self.names.iter().flat_map(|names| names.keys().copied())
+    /// What has taken the place of something that was released and is gone.
+    pub fn successors(&self, class: &str, name: &str) -> Option<&'a [&'a str]> {
+        self.files.iter().flat_map(|file| &file.items).find_map(|item| match &item.kind {
+            ItemKind::Retired { class: of, names, successors } if *of == class && names.contains(&name) => {
+                Some(&successors[..])
+            }
+            _ => None,
+        })
+    }
+
+    /// The advice for a file that names something retired.
+    pub fn succession(&self, class: &str, name: &str) -> String {
+        match self.successors(class, name) {
+            Some(successors) => format!("its successor is `{}`", successors.join("` and `")),
+            None => "`featrec rules list --all` shows what can be changed".into(),
+        }
     }
 
     pub fn features(&self) -> impl Iterator<Item = (RuleId, &RuleText<'a>)> {
@@ -122,6 +128,10 @@ impl<'a> Library<'a> {
     /// Says that no rule answers to `name`. A module may name what another module would have
     /// supplied, had it not been replaced, so there this is only a warning.
     pub fn unknown_rule(&self, file: usize, class: &str, name: &str) -> Diagnostic {
+        if self.successors(class, name).is_some() {
+            let title = format!("the built-in {class} `{name}` is retired");
+            return Diagnostic::warning(self.span(file, name), title, self.succession(class, name));
+        }
         let rules = self.rules.iter().filter(|rule| rule.class == class);
         let known = rules.flat_map(|rule| {
             let ends = rule.name.match_indices(['.', '/']).map(|(at, _)| &rule.name[..at]);
@@ -137,71 +147,25 @@ impl<'a> Library<'a> {
         Diagnostic { is_error: !self.is_module(file), ..unknown }
     }
 
-    fn define(
-        &mut self,
-        file: usize,
-        item: &'a Item<'a>,
-        replaced: &mut Vec<DefinitionId>,
-    ) -> Result<(), Diagnostic> {
-        let (form, name, columns, lines, rows) = match &item.kind {
-            ItemKind::Definition { form, name, columns, body } => (*form, *name, columns, &body[..], &[][..]),
-            ItemKind::Table { name, columns, rows } => (Form::Table, *name, columns, &[][..], &rows[..]),
-            _ => return Ok(()),
-        };
-        let body = Written { file, preamble: item.preamble, name, columns, lines, rows };
-        let span = self.span(file, name);
-        let space = usize::from(item.mode == Mode::Add && !self.is_module(file));
-        let Some(&id) = self.names[space].get(name) else {
-            if item.mode != Mode::Add {
-                let known = self.names[0].keys().copied();
-                return Err(Diagnostic::unknown(
-                    span,
-                    "built-in name",
-                    name,
-                    known,
-                    "leave out `replace` or `extend`",
-                ));
-            }
-            self.names[space].insert(name, DefinitionId(self.definitions.len() as u32));
-            self.definitions.push(DefinitionText { form, bodies: vec![body] });
-            return Ok(());
-        };
-        let known = &self.definitions[id.index()];
-        let first = known.bodies[0];
-        let place = || self.span(first.file, first.name).place(self.sources);
-        if known.form != form || first.columns.len() != columns.len() {
-            let title = format!(
-                "`{name}` is a {} with {} arguments at {}",
-                known.form.keyword(),
-                first.columns.len(),
-                place()
-            );
-            return Err(Diagnostic::error(
-                span,
-                title,
-                "give each body the same form and arguments, or another name",
-            ));
-        }
-        let replaces = item.mode == Mode::Replace && !replaced.contains(&id);
-        let strays = item.mode == Mode::Add && space == 0 && first.file != file;
-        if strays || (form == Form::Constant && !replaces) {
-            return Err(Diagnostic::error(
-                span,
-                format!("`{name}` is already defined at {}", place()),
-                "choose another name",
-            ));
-        }
-        let bodies = &mut self.definitions[id.index()].bodies;
-        if replaces {
-            replaced.push(id);
-            bodies.clear();
-        }
-        bodies.push(body);
-        Ok(())
-    }
-
     fn gather_rules(&mut self, default_rules: bool, remarks: &mut Vec<Diagnostic>) {
         let mut switched_off = Vec::new();
+        // A copy of a retired module stands for those that have its rules now.
+        let mut outdated = Vec::new();
+        for (file, module) in self.files.iter().enumerate().filter_map(|(at, file)| Some((at, file.module?)))
+        {
+            if self.successors(MODULE, module).is_some() {
+                let title = format!("the built-in module `{module}` is retired");
+                remarks.push(Diagnostic::warning(
+                    self.span(file, module),
+                    title,
+                    self.succession(MODULE, module),
+                ));
+                outdated.extend(self.files[file].items.iter().filter_map(|item| match item.kind {
+                    ItemKind::Rule { class, name, .. } => Some((class, name)),
+                    _ => None,
+                }));
+            }
+        }
         for (file, item) in self.items() {
             match &item.kind {
                 ItemKind::Disable { class, names } => {
@@ -218,6 +182,7 @@ impl<'a> Library<'a> {
             let ItemKind::Rule { class, name, ref body } = item.kind else { continue };
             let named = switched_off.iter().any(|(_, of, pattern)| *of == class && answers_to(name, pattern));
             let off = (named && item.mode == Mode::Add && self.is_module(file))
+                || (self.standings[file] == Standing::Library && outdated.contains(&(class, name)))
                 || (!default_rules && class == FEATURE && self.sources[file].built_in);
             let body = Written { file, preamble: item.preamble, name, columns: &[], lines: body, rows: &[] };
             rules.entry((class, name, off)).or_default().push(body);

@@ -2,9 +2,11 @@
 //! typed subgraph patterns and Datalog strata. Nothing here knows any one part.
 
 mod check;
+mod define;
 pub mod function;
 mod library;
 mod lint;
+pub mod names;
 mod parse;
 pub mod plan;
 pub mod program;
@@ -63,6 +65,7 @@ fn program(sources: &[Source], default_rules: bool) -> Result<Program, Vec<Diagn
         let reads = strata::stratify(&mut program, &uses, &mut remarks);
         rivalry.stage(&mut program, &reads, &mut remarks);
     }
+    remarks.retain(|remark| remark.is_error || !library.standings[remark.span.file as usize].is_dormant());
     remarks.sort();
     remarks.dedup();
     let (errors, warnings): (Vec<_>, _) = remarks.into_iter().partition(|remark| remark.is_error);

@@ -167,6 +167,10 @@ pub struct Definition {
     pub span: Span,
     /// The comment lines above it.
     pub preamble: Span,
+    /// The library offers it to users.
+    pub offered: bool,
+    /// It stands in a user's file.
+    pub users: bool,
     pub columns: Vec<Ty>,
     /// Each has the columns in its first slots, and a measure's value in the next.
     pub clauses: Vec<Clause>,

@@ -34,14 +34,11 @@ impl Rivalry {
             let mut rules = Vec::new();
             for name in names {
                 let before = rules.len();
-                rules.extend(
-                    library
-                        .features()
-                        .filter(|(_, rule)| answers_to(rule.name, name))
-                        .map(|(id, _)| (id, name.len())),
-                );
+                rules.extend(answering(library, name));
                 if rules.len() == before {
                     remarks.push(library.unknown_rule(file, FEATURE, name));
+                    let successors = library.successors(FEATURE, name).unwrap_or_default();
+                    rules.extend(successors.iter().flat_map(|successor| answering(library, successor)));
                 }
             }
             rules
@@ -184,6 +181,15 @@ impl Rivalry {
             rules.iter().for_each(|id| program.rules[id.index()].stage = stage);
         }
     }
+}
+
+/// The rules that answer to `name`, each with how exactly it is named.
+fn answering(library: &Library, name: &str) -> Vec<(RuleId, usize)> {
+    library
+        .features()
+        .filter(|(_, rule)| answers_to(rule.name, name))
+        .map(|(id, _)| (id, name.len()))
+        .collect()
 }
 
 /// Merges the blocks into one order, in which lines that share a name are one tier. Gives a line

@@ -7,13 +7,31 @@ use crate::terms::EdgeKinds;
 
 pub struct File<'a> {
     pub module: Option<&'a str>,
+    pub uses: Vec<UseLine<'a>>,
     pub items: Vec<Item<'a>>,
+}
+
+/// `use module: name, name`
+pub struct UseLine<'a> {
+    pub module: &'a str,
+    pub names: Vec<&'a str>,
+}
+
+/// Who may use a definition of the library.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    Folder,
+    /// The library's other folders too.
+    Shared,
+    /// Users too.
+    Offered,
 }
 
 pub struct Item<'a> {
     /// The blank and comment lines above the item.
     pub preamble: &'a str,
     pub mode: Mode,
+    pub reach: Reach,
     pub kind: ItemKind<'a>,
 }
 
@@ -57,6 +75,12 @@ pub enum ItemKind<'a> {
     Disable {
         class: &'a str,
         names: Vec<&'a str>,
+    },
+    /// Released names that are gone, and what has taken their place.
+    Retired {
+        class: &'a str,
+        names: Vec<&'a str>,
+        successors: Vec<&'a str>,
     },
     Example {
         part: &'a str,

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::language::names::WHOLE_LIBRARY;
 use crate::language::{Program, Refusal, Source, compile, module_of};
 use crate::text::decode;
 
@@ -135,9 +136,8 @@ impl RulesBuilder {
             .into_iter()
             .map(|(name, text)| Source { name: name.into(), text: text.into(), built_in: false })
             .collect();
-        let replaced: Vec<_> = own.iter().filter_map(|source| module_of(&source.text)).collect();
-        let mut sources = built_in();
-        sources.retain(|source| module_of(&source.text).is_none_or(|module| !replaced.contains(&module)));
+        let is_library = own.iter().any(|source| module_of(&source.text) == Some(WHOLE_LIBRARY));
+        let mut sources = if is_library { Vec::new() } else { built_in() };
         sources.extend(own);
         Rules::compile(sources, self.default_rules)
     }

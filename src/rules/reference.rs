@@ -2,16 +2,17 @@
 
 use std::fmt::Write;
 
+use super::Rules;
 use crate::graph::vocabulary::{CHAPTERS, Meaning, Word};
 use crate::language::function::FUNCTIONS;
-use crate::language::{Signature, Ty};
+use crate::language::{Signature, Ty, module_of};
 use crate::terms::{SORTS, Sort};
 
 const PREFACE: &str = "\
 # Vocabulary
 
-What [rules](rule-language.md) can ask about a part. `featrec rules vocabulary` prints this page, and
-`featrec rules list --all` the relations, tests and measures that the built-in rules define on top.
+What [rules](rule-language.md) can ask about a part. `featrec rules vocabulary` prints this page.
+Its last table holds what the built-in rules define on top of the geometry and offer to yours.
 
 A word has no answer for a face of another sort than it takes. Where it takes `Faces`, one face will
 do. A *relation* can also find its second face from its first. A *costly* word is asked where the
@@ -40,6 +41,15 @@ pub fn vocabulary() -> String {
         .iter()
         .map(|(_, name, arguments, doc)| [format!("`{name}`"), format!("`{arguments}`"), (*doc).into()]);
     table("Functions", ["Function", "Takes", "Gives"], &mut functions);
+    let rules = Rules::builtin();
+    let program = rules.whole_program();
+    let mut offered = program.definitions.iter().filter(|definition| definition.offered).map(|definition| {
+        let file = &program.sources[definition.span.file as usize];
+        let module = module_of(&file.text).unwrap_or_default();
+        let head = format!("`{}`", definition.head(program));
+        [head, format!("[{module}](../{})", file.name), definition.preamble.doc(&program.sources)]
+    });
+    table("Offered by the built-in rules", ["Definition", "Module", "Meaning"], &mut offered);
     page
 }
 

@@ -6,6 +6,7 @@ mod flat_and_freeform;
 mod graph;
 mod inspect;
 mod invariance;
+mod library;
 mod limits;
 mod mutate;
 mod mutation;

@@ -97,7 +97,7 @@ fn the_names_that_rules_can_use_stay() {
         head.split_once('(')
             .map_or(head.into(), |(name, columns)| format!("{name}/{}", columns.matches(':').count()))
     };
-    keeps("rule-names.txt", defined.chain(words).map(with_arity));
+    keeps("rule-names.txt", defined.chain(words).map(with_arity).chain(crate::library::retired_names()));
 }
 
 #[test]

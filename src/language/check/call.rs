@@ -13,7 +13,7 @@ use crate::language::words::{Gives, Signature};
 impl<'a> Checker<'a, '_, '_> {
     /// The definition of that name, if it takes so many arguments.
     pub fn definition(&self, name: &str, arity: usize) -> Option<DefinitionId> {
-        let id = self.compiler.library.lookup(self.file, name)?;
+        let id = self.compiler.library.names.lookup(self.file, name)?;
         (self.compiler.program.definition(id).columns.len() == arity).then_some(id)
     }
 
@@ -35,12 +35,16 @@ impl<'a> Checker<'a, '_, '_> {
         if let ("chain", [start, relation]) = (name, arguments) {
             return self.chain(text, start, relation);
         }
-        let (function, defined) = (Function::named(name), self.compiler.library.lookup(self.file, name));
+        let (function, defined) =
+            (Function::named(name), self.compiler.library.names.lookup(self.file, name));
         if function.is_none() && defined.is_none() && self.compiler.words_named(name).is_empty() {
+            if let Some(hidden) = self.compiler.library.out_of_sight(self.file, name) {
+                return Err(hidden.into());
+            }
             let words = self.compiler.words.iter().map(|(_, word)| word.name);
             let known = words
                 .chain(FUNCTIONS.iter().map(|entry| entry.1))
-                .chain(self.compiler.library.names())
+                .chain(self.compiler.library.names.visible(self.file))
                 .chain(["chain"]);
             let help = "docs/vocabulary.md lists them; define your own with `relation`, `test` or `measure`";
             return Err(Diagnostic::unknown(self.span(name), "relation or measure", name, known, help).into());

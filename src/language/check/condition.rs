@@ -256,7 +256,7 @@ impl<'a> Checker<'a, '_, '_> {
             let meets = self.compiler.program.definition(*id);
             meets.form == Form::Relation && matches!(meets.columns[..], [Ty::Face(_), Ty::Face(_), Ty::Text])
         };
-        let Some(relation) = self.compiler.library.built_in(OVER_BLENDS).filter(suits) else {
+        let Some(relation) = self.compiler.library.offered(OVER_BLENDS).filter(suits) else {
             let title =
                 format!("`~` needs the library's `relation {OVER_BLENDS}(a: Face, b: Face, edge: Text)`");
             return self.error(text, title, "write the edge with `-`");

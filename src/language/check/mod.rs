@@ -18,7 +18,7 @@ use super::parse::{FEATURE, unescape};
 use super::program::*;
 use super::rivalry::Rivalry;
 use super::source::{Diagnostic, Span};
-use super::syntax::{Expected, Form, ItemKind};
+use super::syntax::{Expected, Form, ItemKind, Reach};
 use super::types::{Selection, Ty};
 use super::words::{SIGNATURES, Signature};
 use crate::terms::{SORTS, Sorts};
@@ -91,9 +91,13 @@ pub fn check(library: &Library, rivalry: &Rivalry, remarks: &mut Vec<Diagnostic>
     };
     compiler.declare();
     if !compiler.remarks.iter().any(|remark| remark.is_error) {
-        (0..library.definitions.len())
-            .for_each(|index| compiler.check_definition(DefinitionId(index as u32)));
+        for (index, definition) in library.definitions.iter().enumerate() {
+            if definition.bodies.iter().any(|body| !library.standings[body.file].is_dormant()) {
+                compiler.check_definition(DefinitionId(index as u32));
+            }
+        }
         (0..library.rules.len()).for_each(|index| compiler.check_rule(RuleId(index as u32)));
+        compiler.check_what_is_used();
         compiler.labels_and_examples();
     }
     (compiler.program, compiler.uses)
@@ -133,6 +137,8 @@ impl<'a> Compiler<'a, '_> {
                 name: definition.bodies[0].name.into(),
                 span,
                 preamble,
+                offered: definition.reach == Reach::Offered && !definition.retired,
+                users: library.standings[span.file as usize].is_users(),
                 columns,
                 clauses: Vec::new(),
                 rows: Vec::new(),
@@ -202,31 +208,42 @@ impl<'a> Compiler<'a, '_> {
         if let Some(known) = self.selections.get(names) {
             return Ok(*known);
         }
-        let (library, mut picks) = (self.library, Vec::new());
+        let (library, mut picks, mut all_known) = (self.library, Vec::new(), true);
         for name in names {
             let before = picks.len();
-            let kind = kind_of(name).filter(|_| !name.contains('/'));
-            for (id, rule) in library.features().filter(|(_, rule)| type_of(rule.name) == type_of(name)) {
-                if let Some(kind) = kind.filter(|_| rule.assigns("kind")) {
-                    picks.push(Pick { rule: id, kind: Some(self.text(kind)) });
-                } else if answers_to(rule.name, name) {
-                    picks.push(Pick { rule: id, kind: None });
-                }
-            }
+            self.pick(name, &mut picks);
             if picks.len() == before {
                 let unknown = library.unknown_rule(file, FEATURE, name);
                 if unknown.is_error {
                     return Err(unknown.into());
                 }
                 self.remarks.push(unknown);
+                all_known = false;
+                for successor in library.successors(FEATURE, name).unwrap_or_default() {
+                    self.pick(successor, &mut picks);
+                }
             }
         }
         picks.sort();
         picks.dedup();
         let selection = Selection(self.program.selections.len() as u32);
         self.program.selections.push(picks);
-        self.selections.insert(names.to_vec(), selection);
+        if all_known {
+            self.selections.insert(names.to_vec(), selection);
+        }
         Ok(selection)
+    }
+
+    /// Adds the rules that answer to `name`.
+    fn pick(&mut self, name: &str, picks: &mut Vec<Pick>) {
+        let kind = kind_of(name).filter(|_| !name.contains('/'));
+        for (id, rule) in self.library.features().filter(|(_, rule)| type_of(rule.name) == type_of(name)) {
+            if let Some(kind) = kind.filter(|_| rule.assigns("kind")) {
+                picks.push(Pick { rule: id, kind: Some(self.text(kind)) });
+            } else if answers_to(rule.name, name) {
+                picks.push(Pick { rule: id, kind: None });
+            }
+        }
     }
 
     fn text(&mut self, text: &str) -> TextId {
@@ -252,6 +269,20 @@ impl<'a> Compiler<'a, '_> {
             Err(Stop::Said) => {}
         }
         None
+    }
+
+    /// Checks the dormant relations that something else has turned out to need.
+    fn check_what_is_used(&mut self) {
+        loop {
+            let used =
+                self.uses.definitions.iter().chain(&self.uses.rules).flatten().filter_map(Use::definition);
+            let waiting: Vec<_> =
+                used.filter(|id| self.definitions[id.index()] == Progress::Untouched).collect();
+            if waiting.is_empty() {
+                return;
+            }
+            waiting.into_iter().for_each(|id| self.check_definition(id));
+        }
     }
 
     fn check_definition(&mut self, id: DefinitionId) {

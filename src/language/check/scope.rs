@@ -164,7 +164,7 @@ impl<'a, 'r, 'c> Checker<'a, 'r, 'c> {
     }
 
     fn is_constant(&self, name: &str) -> bool {
-        let id = self.compiler.library.lookup(self.file, name);
+        let id = self.compiler.library.names.lookup(self.file, name);
         id.is_some_and(|id| self.compiler.program.definition(id).form == Form::Constant)
     }
 
@@ -222,12 +222,19 @@ impl<'a, 'r, 'c> Checker<'a, 'r, 'c> {
         let (name, line) = (library.text(variable.span), library.text(place));
         let mention = line.split(|c: char| !c.is_alphanumeric() && c != '_').find(|word| *word == name);
         let error = super::unbound(library, mention.map_or(variable.span, |mention| self.span(mention)));
+        if let Some(hidden) = library.out_of_sight(self.file, name).filter(|_| library.defines_constant(name))
+        {
+            return hidden;
+        }
         let typed = self
             .names
             .iter()
             .filter(|(_, slot)| self.types[usize::from(*slot)].is_some())
             .map(|(name, _)| *name);
-        match nearest(name, typed.chain(library.names().filter(|name| self.is_constant(name)))) {
+        match nearest(
+            name,
+            typed.chain(library.names.visible(self.file).filter(|name| self.is_constant(name))),
+        ) {
             Some(near) => Diagnostic { help: format!("did you mean `{near}`?"), ..error },
             None if line.starts_with("not ") => Diagnostic {
                 help: "write `_` for anything, or `not { … }` for variables of its own".into(),

@@ -9,13 +9,14 @@ use nom::character::complete::usize as count;
 use nom::combinator::opt;
 
 use super::source::{Diagnostic, Span, nearest};
-use super::syntax::{Column, Expected, File, Form, Item, ItemKind, Line, LineKind, Mode};
+use super::syntax::{Column, Expected, File, Form, Item, ItemKind, Line, LineKind, Mode, Reach, UseLine};
 use body::{block, equals, sorts};
 use expression::{Depth, expression};
 pub use token::unescape;
 use token::*;
 
 pub const FEATURE: &str = "feature";
+pub const MODULE: &str = "module";
 /// The keywords of rules whose matches are records for a plan, not features.
 pub const RECORDS: [&str; 5] = ["element", "operation", "order", "blank", "caution"];
 
@@ -54,25 +55,42 @@ pub fn module_of(text: &str) -> Option<&str> {
 }
 
 fn module(text: &str) -> Parsed<'_, &str> {
-    (keyword("module"), expect("the module's name", rule_name)).map(|(_, name)| name).parse(gap(text))
+    (keyword(MODULE), expect("the module's name", rule_name)).map(|(_, name)| name).parse(gap(text))
 }
 
 fn file(text: &str) -> Parsed<'_, File<'_>> {
     let (mut rest, module) = opt(module).parse(text)?;
-    let mut items = Vec::new();
+    let (mut uses, mut items) = (Vec::new(), Vec::new());
     loop {
         let start = gap(rest);
         if start.is_empty() {
-            return Ok((start, File { module, items }));
+            return Ok((start, File { module, uses, items }));
+        }
+        if let Ok((after, _)) = keyword("use")(start) {
+            let names = list(",", expect("a name", name));
+            let line =
+                (expect("a module's name", rule_name), expect("`:` and the names to use", sign(":")), names);
+            let (after, line) = line.map(|(module, _, names)| UseLine { module, names }).parse(after)?;
+            uses.push(line);
+            rest = after;
+            continue;
         }
         let preamble = &rest[..rest.len() - start.len()];
+        let (start, reach) = match word(start) {
+            Ok((after, "offered")) => (after, Reach::Offered),
+            Ok((after, "shared")) => (after, Reach::Shared),
+            _ => (start, Reach::Folder),
+        };
         let (start, mode) = match word(start) {
             Ok((after, "replace")) => (after, Mode::Replace),
             Ok((after, "extend")) => (after, Mode::Extend),
             _ => (start, Mode::Add),
         };
         let (after, kind) = item(start)?;
-        items.push(Item { preamble, mode, kind });
+        if reach != Reach::Folder && !matches!(kind, ItemKind::Definition { .. } | ItemKind::Table { .. }) {
+            return fail(start, "a relation, test, measure, table or `let`");
+        }
+        items.push(Item { preamble, mode, reach, kind });
         rest = after;
     }
 }
@@ -110,6 +128,15 @@ fn item(input: &str) -> Parsed<'_, ItemKind<'_>> {
                 word(rest).ok().filter(|(after, class)| is_class(class) && rule_name(after).is_ok());
             let (rest, class) = classed.unwrap_or((rest, FEATURE));
             rule_names(rest).map(|(rest, names)| (rest, ItemKind::Disable { class, names }))
+        }
+        "retired" => {
+            let classed = word(rest).ok().filter(|(after, class)| {
+                (is_class(class) || *class == MODULE) && rule_name(after).is_ok_and(|(_, next)| next != "for")
+            });
+            let (rest, class) = classed.unwrap_or((rest, ""));
+            (rule_names, expect("`for`", keyword("for")), rule_names)
+                .map(|(names, _, successors)| ItemKind::Retired { class, names, successors })
+                .parse(rest)
         }
         "example" => {
             let (rest, part) = expect("a part's file name in quotes", quoted)(rest)?;
