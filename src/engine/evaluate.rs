@@ -224,7 +224,7 @@ impl<'a> Engine<'a> {
             let _ = self.in_frame(clause, arguments, |engine| {
                 engine.run(&clause.plans[0].1, &mut |engine| {
                     let value = engine.get(arguments.len() as Slot);
-                    if least.is_none() || engine.pools.order(value, least).is_lt() {
+                    if least.is_none() || engine.pools.precedence(value, least).is_lt() {
                         least = value;
                     }
                     GO_ON

@@ -69,7 +69,7 @@ impl<'a> Engine<'a> {
         Self {
             program,
             graph,
-            pools: Pools::new(&program.texts),
+            pools: Pools::new(&program.texts, graph.askew()),
             ledger: Ledger::new(graph.adjacency.node_count(), program.rules.len()),
             words: &words::WORDS,
             frames: Vec::with_capacity(256),

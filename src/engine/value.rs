@@ -109,11 +109,14 @@ pub struct Pools<'a> {
     sets: Sets,
     numbers: Pool<u64>,
     vectors: Pool<[u64; 3]>,
+    /// See [`Graph::askew`](crate::graph::Graph::askew).
+    askew: Vec3,
 }
 
 impl<'a> Pools<'a> {
-    pub fn new(written: &'a [String]) -> Self {
+    pub fn new(written: &'a [String], askew: Vec3) -> Self {
         Self {
+            askew,
             written,
             made: Vec::new(),
             texts: FxHashMap::default(),
@@ -213,6 +216,12 @@ impl<'a> Pools<'a> {
         let mut row = Row::default();
         row.iter_mut().zip(values).for_each(|(cell, value)| *cell = self.pack(*value));
         row
+    }
+
+    /// The order for choosing among equals. Unlike [`order`](Self::order), it turns with the body.
+    pub fn precedence(&self, a: Value, b: Value) -> Ordering {
+        let seen = |value| if let Value::Vector(it) = value { Value::Number(it.dot(&self.askew)) } else { value };
+        self.order(seen(a), seen(b)).then_with(|| self.order(a, b))
     }
 
     /// A total order that does not depend on the order in which values were made, and that

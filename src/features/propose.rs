@@ -114,14 +114,14 @@ fn rank(engine: &Engine, (new, frame): (&Entry, &[Value]), old: &Entry) -> Order
     let larger = |key: &dyn Fn(&Entry, &[Value]) -> i64| key(old, &old.frame).cmp(&key(new, frame));
     let by_special = |which| {
         let [a, b] = sides.map(|(entry, frame)| special(entry.clause(program), frame, which));
-        pools.order(a, b)
+        pools.precedence(a, b)
     };
     larger(&|entry, frame| merit(entry.clause(program), frame))
         .then_with(|| b.len().cmp(&a.len()))
         .then_with(|| {
             a.iter()
                 .zip(&b)
-                .map(|(a, b)| a.0.cmp(b.0).then(pools.order(a.1, b.1)))
+                .map(|(a, b)| a.0.cmp(b.0).then(pools.precedence(a.1, b.1)))
                 .find(|order| order.is_ne())
                 .unwrap_or(Ordering::Equal)
         })

@@ -2,6 +2,10 @@
 
 use super::Vec3;
 
+/// How far a cubic that stands for a quarter circle may stray from it, as a share of the radius.
+/// The usual one strays by 0.00027, at any size.
+pub(super) const CUBIC_ARC: f64 = 3e-4;
+
 /// How exactly a body is modelled.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Precision {

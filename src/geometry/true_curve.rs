@@ -7,6 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Matrix3, SMatrix, SVector};
 
+use super::tolerance::CUBIC_ARC;
 use super::{Curve, Frame, Vec2, Vec3};
 
 const EXACT: f64 = 1e-6;
@@ -36,7 +37,11 @@ pub fn recover_curve(curve: &Curve, [from, to]: [f64; 2], tolerance: f64) -> Opt
     let mut near = None;
     for guess in [line, circle, ellipse] {
         let Some(guess) = guess(&samples) else { continue };
-        let Some((range, gap, stray)) = follow(&guess, &samples, tolerance) else { continue };
+        let loose = if let Curve::Circle { radius, .. } = guess { CUBIC_ARC * radius } else { 0.0 };
+        let Some((range, gap, stray)) = follow(&guess, &samples, tolerance.max(loose)) else { continue };
+        if gap > tolerance && range[1] - range[0] < 1.0 {
+            continue;
+        }
         if gap <= EXACT && stray <= EXACT {
             return Some((guess, range));
         }

@@ -7,6 +7,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::fit::{self, Misfit, Sample};
+use super::tolerance::CUBIC_ARC;
 use super::{Frame, Freeform, Surface, Vec2, Vec3};
 
 /// Where the first look is taken, as shares of the domain. Uneven, so that no symmetry hides a shape.
@@ -58,6 +59,12 @@ pub fn recover_surface(surface: &Surface, tolerance: f64) -> Option<(Surface, bo
     let fits = near.into_iter().filter_map(|guess| {
         // What cannot be made to fit a few points is dropped before the many are computed.
         let guess = refined(guess, &glance)?;
+        let tolerance = match guess {
+            Surface::Cylinder { radius, .. } if stray_allowed(&guess, &glance) == Some(STRAY) => {
+                tolerance.max(CUBIC_ARC * radius)
+            }
+            _ => tolerance,
+        };
         fit::misfit(&guess, &glance, 2.0 * STRAY).filter(|misfit| misfit.length <= tolerance)?;
         let all = all.get_or_insert_with(look_closely);
         let fitted = refined(guess, all)?;
@@ -126,14 +133,16 @@ fn stray_allowed(surface: &Surface, samples: &[Sample]) -> Option<f64> {
     (turn >= LEAST_TURN).then_some(STRAY * turn.min(1.0))
 }
 
-/// The same surface with its seam, and a sphere's poles, where the spline has them.
+/// The same surface with its x, its seam and a sphere's poles where the spline has them.
 fn aligned(mut surface: Surface, freeform: &Freeform) -> Surface {
     let [u, v] = freeform.basis().domain();
     let at = |s: f64, t: f64| {
         freeform.basis().derivatives(Vec2::new(u[0] + (u[1] - u[0]) * s, v[0] + (v[1] - v[0]) * t))[0]
     };
     let is_sphere = matches!(surface, Surface::Sphere { .. });
-    if let Surface::Cylinder { frame, .. }
+    if let Surface::Plane { frame } = &mut surface {
+        *frame = Frame::new(frame.origin, frame.z, Some(at(1.0, 0.5) - at(0.0, 0.5))).unwrap_or(*frame);
+    } else if let Surface::Cylinder { frame, .. }
     | Surface::Cone { frame, .. }
     | Surface::Sphere { frame, .. }
     | Surface::Torus { frame, .. } = &mut surface

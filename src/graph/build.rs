@@ -6,9 +6,9 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
-use super::classes::{ASKEW, same_surface};
+use super::classes::same_surface;
 use super::link::{EdgeUse, Link};
-use super::{Adjacency, Graph, Node, NodeId, Rim, classify};
+use super::{Adjacency, Graph, Node, NodeId, Rim, classify, ties};
 use crate::geometry::{Surface, Vec3};
 use crate::part::{Body, EdgeId, FaceId, Trim};
 
@@ -32,6 +32,8 @@ impl<'a> Graph<'a> {
         let _span = tracing::info_span!("graph").entered();
         let trims = body.trims();
         let uses = edge_uses(body, trims);
+        let bearings = ties::bearings(body);
+        let askew = bearings.direction(&ties::ASKEW);
         let groups = if merge { groups(body, trims, &uses) } else { (0..trims.len() as u32).collect() };
 
         let mut pieces = vec![Vec::new(); trims.len()];
@@ -42,14 +44,15 @@ impl<'a> Graph<'a> {
         let mut links = VertexLinks::new(body);
         let mut sorted: Vec<_> = (pieces.into_iter().filter(|pieces| !pieces.is_empty()))
             .map(|pieces| {
-                let node = node(body, trims, pieces, &is_seam, &mut links);
+                let node = node(body, trims, pieces, &askew, &is_seam, &mut links);
                 (classify::leaf(body, trims, &node), node)
             })
             .collect();
         // By shape alone, so that the order of the file's entities does not show in any result.
-        sorted.sort_by_cached_key(|(leaf, node)| {
-            (*leaf, [-node.area, node.centroid.dot(&ASKEW)].map(|value| (value * 1e3 + 0.37).floor() as i64))
-        });
+        sorted.sort_by_key(|(leaf, _)| *leaf);
+        for like in sorted.chunk_by_mut(|a, b| a.0 == b.0) {
+            ties::sort_falling(like, |it| it.1.area, |it| it.1.centroid.dot(&askew));
+        }
 
         let mut nodes = vec![NodeId(0); trims.len()];
         for (at, (_, node)) in sorted.iter().enumerate() {
@@ -92,6 +95,7 @@ impl<'a> Graph<'a> {
         Self {
             body,
             adjacency,
+            bearings,
             network,
             trims,
             nodes,
@@ -151,12 +155,13 @@ fn node(
     body: &Body,
     trims: &[Option<Trim>],
     mut pieces: Vec<FaceId>,
+    askew: &Vec3,
     is_seam: &impl Fn(EdgeId) -> bool,
     links: &mut VertexLinks,
 ) -> Node {
     let trim = |piece: &FaceId| trims[piece.0 as usize].as_ref();
     let area_of = |piece: &FaceId| trim(piece).map_or(0.0, |trim| trim.area);
-    pieces.sort_by(|a, b| area_of(b).total_cmp(&area_of(a)));
+    ties::sort_falling(&mut pieces, area_of, |piece| trim(piece).map_or(0.0, |it| it.centroid.dot(askew)));
     let area: f64 = pieces.iter().map(area_of).sum();
     let edges = pieces.iter().flat_map(|piece| body.face(*piece).coedges()).map(|coedge| coedge.edge);
     let centroid = match trim(&pieces[0]) {

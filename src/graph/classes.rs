@@ -3,13 +3,10 @@
 
 use std::sync::Arc;
 
+use super::ties::ASKEW;
 use super::{Graph, NodeId, Sorts};
 use crate::geometry::{Frame, Surface, Vec3};
 use crate::part::{Body, Face};
-
-/// A unit vector that no designer draws along, nor square to.
-pub(super) const ASKEW: Vec3 =
-    Vec3::new(0.281_718_171_540_954_7, 0.414_213_562_373_095_1, 0.865_483_678_993_447);
 
 const NO_CLASS: u32 = u32::MAX;
 
@@ -72,9 +69,10 @@ impl Graph<'_> {
         self.normal(node).or_else(|| Some(self.axis(node)?.direction))
     }
 
-    /// How far along its own axis a node's centroid lies; 0 if it has no axis.
+    /// How far along its own axis a node's centroid lies, in steps that hide noise; 0 if it has no axis.
     pub(super) fn axial_place(&self, node: NodeId) -> f64 {
-        self.axis(node).map_or(0.0, |axis| self.node(node).centroid.dot(&axis.direction))
+        let offset = self.node(node).centroid - self.bearings.origin;
+        self.axis(node).map_or(0.0, |axis| (offset.dot(&axis.direction) * 100.0 + 0.437).floor())
     }
 
     /// Planes with parallel normals, and round faces with parallel axes.
@@ -90,7 +88,7 @@ impl Graph<'_> {
             };
             Classes::new(
                 self,
-                |node| Some(self.direction(node)?.dot(&ASKEW).abs()),
+                |node| Some(self.direction(node)?.dot(&self.askew()).abs()),
                 2.0 * precision.angle,
                 same,
             )
@@ -130,11 +128,11 @@ impl Graph<'_> {
 
     /// A point beside the body, and by how much distances from it may differ for equal things.
     fn landmark(&self) -> (Vec3, f64) {
-        let centroids = || self.node_ids().map(|node| self.node(node).centroid);
+        let centroids = || self.node_ids().map(|node| self.bearings.local(&self.node(node).centroid));
         let low = centroids().reduce(|a, b| a.inf(&b)).unwrap_or_default();
         let size = centroids().map(|centroid| (centroid - low).norm()).fold(1.0, f64::max);
         let precision = &self.body.precision;
-        (low - ASKEW * size * 0.1, 4.0 * precision.length + 0.1 * precision.angle * size)
+        (self.bearings.point(&(low - ASKEW * size * 0.1)), 4.0 * precision.length + 0.1 * precision.angle * size)
     }
 }
 

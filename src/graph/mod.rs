@@ -8,6 +8,7 @@ mod link;
 mod profile;
 mod reach;
 mod space;
+mod ties;
 pub mod view;
 pub mod vocabulary;
 
@@ -20,7 +21,7 @@ pub use adjacency::{Adjacency, Neighbour, NodeId};
 pub use link::Link;
 pub use space::{Array, Form, Hit};
 
-use crate::geometry::{Axis, Surface, Vec3};
+use crate::geometry::{Axis, Frame, Surface, Vec3};
 use crate::part::{Body, EdgeId, Face, FaceId, FaceNumber, Station, Trim};
 use crate::terms::sort;
 pub use crate::terms::{Convexity, EdgeKinds, Leaf, Sorts};
@@ -45,6 +46,8 @@ pub type Rim = SmallVec<[EdgeId; 4]>;
 pub struct Graph<'a> {
     pub body: &'a Body,
     pub adjacency: Adjacency,
+    /// Moves with the body. Ties are broken in it, never in the file's coordinates.
+    pub bearings: Frame,
     network: UnGraph<Node, Link>,
     /// By face.
     trims: &'a [Option<Trim>],
@@ -116,7 +119,12 @@ impl<'a> Graph<'a> {
     /// spells them.
     pub fn axis(&self, node: NodeId) -> Option<Axis> {
         let frame = self.surface(node).frame().filter(|_| self.is(node, Sorts::AXIAL))?;
-        Some(Axis { origin: frame.origin, direction: frame.z * frame.z.dot(&classes::ASKEW).signum() })
+        Some(Axis { origin: frame.origin, direction: frame.z * frame.z.dot(&self.askew()).signum() })
+    }
+
+    /// A direction that moves with the body, and lies along nothing in it.
+    pub fn askew(&self) -> Vec3 {
+        self.bearings.direction(&ties::ASKEW)
     }
 
     /// How two nodes meet, if they are neighbours.

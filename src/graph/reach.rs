@@ -134,7 +134,8 @@ fn summits(face: &Face, trim: &Trim, direction: &Vec3, mut visit: impl FnMut(Vec
     match surface {
         Surface::Cone { frame, radius, half_angle } => {
             let apex = -radius / half_angle.tan();
-            if trim.bounds[0].y <= apex + 1e-6 {
+            // A rounded angle moves the apex off the vertex that marks it.
+            if (trim.bounds[0].y - apex) * half_angle.tan() <= 1e-3 {
                 visit(frame.origin + frame.z * apex);
             }
         }

@@ -6,6 +6,7 @@
 mod edge;
 pub mod fit;
 pub mod patch;
+mod rough;
 pub mod sew;
 mod tolerance;
 mod trim;

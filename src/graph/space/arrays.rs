@@ -6,8 +6,8 @@ use nalgebra::Rotation3;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
-use crate::geometry::Vec3;
-use crate::graph::classes::ASKEW;
+use crate::geometry::{Frame, Vec3};
+use crate::graph::ties::ASKEW;
 use crate::graph::{Graph, NodeId};
 use crate::part::sew::{BoxTree, Extent};
 
@@ -42,12 +42,14 @@ impl Graph<'_> {
         let mut known = self.space.arrays.lock().unwrap_or_else(PoisonError::into_inner);
         let found = known.entry((nodes.to_vec(), along.map(f64::to_bits).into())).or_insert_with(|| {
             let clusters = self.clusters(nodes);
-            let points =
-                clusters.iter().map(|cluster| self.place(cluster)).map(|at| at - along * at.dot(along));
+            let level = |at: Vec3| at - along * at.dot(along);
+            let own = Frame { origin: level(self.bearings.origin), ..self.bearings };
+            let points = clusters.iter().map(|cluster| own.local(&level(self.place(cluster))));
             let with_nodes = |Array { form, members, centre, steps, rows }: Array<usize>| {
                 let mut members: Vec<NodeId> =
                     members.iter().flat_map(|&at| &clusters[at]).copied().collect();
                 members.sort_unstable();
+                let (centre, steps) = (own.point(&centre), steps.map(|step| own.direction(&step)));
                 Array { form, members, centre, steps, rows }
             };
             Places::new(points.collect(), 10.0 * self.body.precision.length)

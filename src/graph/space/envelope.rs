@@ -1,8 +1,7 @@
 //! The box round a body, square to the body's own faces and not to the file's axes.
 
 use crate::geometry::{Frame, Vec3};
-use crate::graph::classes::ASKEW;
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Graph, NodeId, ties};
 use crate::part::sew::Extent;
 
 /// Only the directions with the most area are tried as the box's axes.
@@ -58,7 +57,7 @@ impl Graph<'_> {
                 extent = Extent::of([Vec3::zeros()]);
             }
             let mut order = [0, 1, 2];
-            order.sort_by(|&a, &b| (extent.high - extent.low)[b].total_cmp(&(extent.high - extent.low)[a]));
+            ties::sort_falling(&mut order, |&at| (extent.high - extent.low)[at], |&at| at as f64);
             let [x, y, z] = order.map(|at| axes[at]);
             let middle = frame.point(&extent.centre());
             let (y_sense, z_sense) = (self.heavier_way(&y, &middle), self.heavier_way(&z, &middle));
@@ -79,7 +78,7 @@ impl Graph<'_> {
         let nodes = || self.node_ids().map(|node| self.node(node));
         let moment: f64 = nodes().map(|node| node.area * (node.centroid - middle).dot(axis)).sum();
         let is_even = moment.abs() <= self.body.precision.length * nodes().map(|node| node.area).sum::<f64>();
-        if is_even { axis.dot(&ASKEW) } else { moment }.signum()
+        if is_even { axis.dot(&self.askew()) } else { moment }.signum()
     }
 
     /// The frame that the most area is square to, or turned about.
@@ -90,20 +89,26 @@ impl Graph<'_> {
                 Some((self.direction(class[0])?, class.iter().map(|&it| self.node(it).area).sum()))
             })
             .collect();
-        directions.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ties::sort_falling(&mut directions, |it| it.1, |it| it.0.dot(&self.askew()).abs());
         directions.truncate(DIRECTIONS_TRIED);
-        let mut best = (0.0, directions.first().and_then(|z| Frame::new(Vec3::zeros(), z.0, None)));
+        let mut best = (0.0, directions.first().and_then(|z| self.frame_about(z.0)));
         for (at, (z, _)) in directions.iter().enumerate() {
             for (x, _) in directions[at + 1..].iter().filter(|(x, _)| precision.perpendicular(x, z)) {
                 let square =
                     |way: &Vec3| [*x, z.cross(x), *z].iter().any(|axis| precision.parallel(axis, way));
                 let area: f64 = directions.iter().filter(|(way, _)| square(way)).map(|it| it.1).sum();
-                if area > best.0 {
+                if ties::exceeds(area, best.0) {
                     best = (area, Frame::new(Vec3::zeros(), *z, Some(*x)));
                 }
             }
         }
-        best.1.unwrap_or(Frame::WORLD)
+        best.1.unwrap_or(Frame { origin: Vec3::zeros(), ..self.bearings })
+    }
+
+    /// A frame about `z` that turns with the body.
+    pub fn frame_about(&self, z: Vec3) -> Option<Frame> {
+        let Frame { x, y, .. } = self.bearings;
+        Frame::new(Vec3::zeros(), z, Some(if x.dot(&z).abs() < 0.93 * z.norm() { x } else { y }))
     }
 
     /// Whether a unit direction runs along one of the envelope's edges.

@@ -4,7 +4,7 @@
 use petgraph::unionfind::UnionFind;
 
 use crate::geometry::Vec2;
-use crate::graph::{Convexity, Graph, NodeId, Sorts};
+use crate::graph::{Convexity, Graph, NodeId, Sorts, ties};
 use crate::part::nearest_turn;
 use crate::part::sew::BoxTree;
 
@@ -51,7 +51,8 @@ impl Graph<'_> {
             let mut largest: Vec<NodeId> = self.node_ids().collect();
             for node in self.node_ids() {
                 let best = &mut largest[roots[node.index()] as usize];
-                if self.node(node).area > self.node(*best).area {
+                let [own, its] = [node, *best].map(|it| self.node(it).area);
+                if ties::exceeds(own, its) || (node < *best && !ties::exceeds(its, own)) {
                     *best = node;
                 }
             }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use crate::geometry::{Axis, Net, Surface, Vec2, Vec3};
-use crate::graph::classes::ASKEW;
+use crate::graph::ties::ASKEW;
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::part::FaceId;
 use crate::part::sew::{BoxTree, Extent};
@@ -34,7 +34,7 @@ impl Graph<'_> {
     /// The same, no further than `reach`.
     pub fn first_hit_within(&self, origin: Vec3, direction: Vec3, mut reach: f64) -> Option<Hit> {
         // A ray aimed right at an edge could slip between its two faces by rounding.
-        let origin = origin + ASKEW.cross(&direction) * 1e-8;
+        let origin = origin + self.askew().cross(&direction) * 5e-5;
         let (frame, ray) = (&self.envelope().frame, Axis { origin, direction });
         let local = Axis { origin: frame.local(&origin), direction: frame.local(&direction) };
         let mut first = None;
@@ -57,7 +57,7 @@ impl Graph<'_> {
 
     /// Whether a point lies in the material: the first face that it sees, it sees from behind.
     pub fn is_in_material(&self, point: Vec3) -> bool {
-        let way = self.envelope().frame.direction(&crate::graph::classes::ASKEW);
+        let way = self.envelope().frame.direction(&ASKEW);
         self.first_hit(point, way).is_some_and(|hit| hit.normal.dot(&way) > 0.0)
     }
 

@@ -4,7 +4,7 @@ use super::space::distinct;
 use super::word::{measure, test};
 use super::{Call, Chapter, Type};
 use crate::geometry::{Curve, Frame, Vec3};
-use crate::graph::{Graph, NodeId, Rim, Sorts};
+use crate::graph::{Graph, NodeId, Rim, Sorts, ties};
 use crate::part::Edge;
 
 const FACE: (&str, Type) = ("face", Type::FACE);
@@ -30,10 +30,7 @@ pub const EDGES: Chapter = Chapter {
             Type::POINT,
             "The middle of the longest edge that two neighbours share.",
             |call| {
-                shared(call)
-                    .max_by(|a, b| a.length().total_cmp(&b.length()))
-                    .map(|edge| edge.point_at(0.5))
-                    .into()
+                ties::greatest(shared(call), |edge| edge.length()).map(|edge| edge.point_at(0.5)).into()
             },
         ),
         measure(
@@ -150,7 +147,7 @@ fn arc<'a>(call: &Call<'a>) -> Option<(&'a Frame, f64)> {
         Curve::Circle { frame, radius } => Some((frame, *radius)),
         _ => None,
     });
-    arcs.max_by(|a, b| a.1.total_cmp(&b.1))
+    ties::greatest(arcs, |arc| arc.1)
 }
 
 fn along(graph: &Graph, node: NodeId, rim: &Rim) -> Vec<NodeId> {

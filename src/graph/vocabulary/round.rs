@@ -2,7 +2,7 @@
 
 use super::word::{measure, test};
 use super::{Call, Chapter, Type};
-use crate::graph::{NodeId, Sorts, profile};
+use crate::graph::{NodeId, Sorts, profile, ties};
 
 const FACE: (&str, Type) = ("face", Type::FACE);
 const ABOUT: (&str, Type) = ("about", Type::Face(Sorts::AXIAL));
@@ -102,5 +102,5 @@ fn lead(call: &Call) -> Option<f64> {
     let axis = call.graph.axis(call.face(1))?;
     let edges = call.graph.node(call.face(0)).rims.iter().flatten().map(|edge| call.graph.body.edge(*edge));
     let helices = edges.filter_map(|edge| Some((profile::lead(edge, &axis)?, edge.length())));
-    helices.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(lead, _)| lead)
+    ties::greatest(helices, |helix| helix.1).map(|(lead, _)| lead)
 }

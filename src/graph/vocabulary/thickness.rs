@@ -3,7 +3,7 @@
 use super::word::{measure, test};
 use super::{Call, Chapter, Type};
 use crate::geometry::Vec3;
-use crate::graph::{Graph, NodeId, Sorts};
+use crate::graph::{Graph, NodeId, Sorts, ties};
 use crate::part::{Crease, FaceId};
 
 const NUMBER: (&str, Type) = ("number", Type::NUMBER);
@@ -81,9 +81,9 @@ fn main_wall(graph: &Graph) -> Option<Wall> {
     let nodes = || graph.node_ids().map(|node| graph.node(node));
     let middle = nodes().map(|node| node.centroid * node.area).sum::<Vec3>()
         / nodes().map(|node| node.area).sum::<f64>();
-    let remoteness = |plane: &NodeId| ((graph.node(*plane).centroid - middle).norm() * 1e3 + 0.37) as i64;
-    let front =
-        planes().filter(|&plane| graph.node(plane).area >= largest * (1.0 - 1e-6)).max_by_key(remoteness)?;
+    let remoteness = |plane: &NodeId| (graph.node(*plane).centroid - middle).norm();
+    let equals = planes().filter(|&plane| !ties::exceeds(largest, graph.node(plane).area));
+    let front = ties::greatest(equals, remoteness)?;
     let (own, normal, precision) = (graph.node(front), graph.normal(front)?, &graph.body.precision);
     let behind = planes().filter(|&back| 2.0 * graph.node(back).area >= own.area).filter_map(|back| {
         let other = graph.normal(back)?;
@@ -95,7 +95,7 @@ fn main_wall(graph: &Graph) -> Option<Wall> {
     // Of planes that are level with each other, the one that lies right behind.
     let distance =
         |wall: &Wall| wall.thickness + 1e-4 * (graph.node(wall.back).centroid - own.centroid).norm();
-    behind.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    ties::greatest(behind, |wall| -distance(wall))
 }
 
 fn crease<'a>(call: &Call<'a>) -> Option<&'a Crease> {

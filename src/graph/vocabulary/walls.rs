@@ -6,7 +6,7 @@ use super::space::{distinct, unit};
 use super::word::{measure, test};
 use super::{Call, Chapter, Type};
 use crate::geometry::{Frame, Vec3};
-use crate::graph::{Graph, NodeId, Sorts};
+use crate::graph::{Graph, NodeId, Sorts, ties};
 
 const FACE: (&str, Type) = ("face", Type::FACE);
 const FACES: (&str, Type) = ("faces", Type::Faces);
@@ -153,7 +153,7 @@ fn bound_convex_space(graph: &Graph, nodes: &[NodeId]) -> bool {
 }
 
 fn widest_gap(call: &Call) -> Option<(f64, Vec3)> {
-    let frame = Frame::new(Vec3::zeros(), call.vector(1), None)?;
+    let frame = Frame::new(Vec3::zeros(), call.vector(1), Some(call.graph.askew()))?;
     let seen = call
         .faces(0)
         .iter()
@@ -163,6 +163,6 @@ fn widest_gap(call: &Call) -> Option<(f64, Vec3)> {
         seen.filter(|normal| normal.norm() > 0.1).map(|normal| normal.y.atan2(normal.x)).collect();
     angles.sort_by(f64::total_cmp);
     angles.push(angles.first()? + TAU);
-    let widest = angles.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
+    let widest = ties::greatest(angles.windows(2), |pair| pair[1] - pair[0])?;
     Some((widest[1] - widest[0], frame.radial_and_tangent((widest[0] + widest[1]) / 2.0 + PI).0))
 }

@@ -140,7 +140,10 @@ fn body(file: &Exchange, shape: Shape, options: &Options) -> Result<(Option<Body
     };
     match read {
         Ok(body) if body.faces.is_empty() => warnings.push(items[0].remark("has no faces")),
-        Ok(body) => return Ok((Some(Body { name, placements, ..body }), warnings)),
+        Ok(mut body) => {
+            soundness::settle(file, &mut body, options.tolerance.is_some(), &mut warnings)?;
+            return Ok((Some(Body { name, placements, ..body }), warnings));
+        }
         Err(fault) => warnings.push(tolerate(fault, "a body is missing")?),
     }
     Ok((None, warnings))

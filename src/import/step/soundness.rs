@@ -9,6 +9,8 @@ use crate::part::{Body, Coedge, Face, Trim};
 
 /// A corner this many millimetres off its face is no rounding, whatever precision the file has.
 const GROSS_GAP: f64 = 0.25;
+/// A change of shape by more millimetres than this is worth a warning.
+const VISIBLE: f64 = 0.01;
 
 fn on_face(file: &Exchange, face: &Face, what: impl std::fmt::Display) -> Remark {
     let text = format!("face #{} {what}", face.number);
@@ -54,6 +56,24 @@ pub fn mend(file: &Exchange, body: &mut Body, shells: &[Shell], warnings: &mut V
         warnings.extend(flaw(body, face, trim.as_ref()).map(|what| on_face(file, face, what)));
     }
     Ok(())
+}
+
+/// Allows for rounded numbers, unless the user `chose` a tolerance, and for roughly drawn circles.
+pub fn settle(file: &Exchange, body: &mut Body, chose: bool, warnings: &mut Vec<Remark>) -> Result<()> {
+    if !chose {
+        body.admit_rounding();
+    }
+    for run in body.round_out().into_iter().filter(|run| run.stray > VISIBLE) {
+        let text = format!(
+            "face #{} and {} more are taken as one cylinder of Ø{:.3}, which they miss by up to {:.3} mm",
+            run.face,
+            run.pieces - 1,
+            run.diameter,
+            run.stray
+        );
+        warnings.push(Remark { line: file.get(run.face).map(|face| face.line()), text });
+    }
+    if body.trimmed.get().is_none() { body.trim_within(&file.deadline) } else { Ok(()) }
 }
 
 /// For each edge of some length that has a face on one side only, the index of that face.

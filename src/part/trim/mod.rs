@@ -103,7 +103,7 @@ impl Trim {
             for [from, to] in self.runs(u) {
                 let middle = Vec2::new(u, (from + to) / 2.0);
                 let worth = (to - from) * share * (1.0 - share);
-                if worth > best.0 && self.contains(middle) {
+                if worth > best.0 * 1.001 && self.contains(middle) {
                     best = (worth, middle);
                 }
             }
