@@ -75,6 +75,8 @@ impl Engine<'_> {
         // Rounding noise must not choose among equals.
         let tied =
             keyed.iter().filter(|(key, _)| self.same(Value::Number(*key), Value::Number(best), dimension));
-        tied.map(|(_, value)| *value).min_by(|a, b| self.pools.precedence(*a, *b)).unwrap_or(Value::number(best))
+        tied.map(|(_, value)| *value)
+            .min_by(|a, b| self.pools.precedence(*a, *b))
+            .unwrap_or(Value::number(best))
     }
 }

@@ -220,7 +220,8 @@ impl<'a> Pools<'a> {
 
     /// The order for choosing among equals. Unlike [`order`](Self::order), it turns with the body.
     pub fn precedence(&self, a: Value, b: Value) -> Ordering {
-        let seen = |value| if let Value::Vector(it) = value { Value::Number(it.dot(&self.askew)) } else { value };
+        let seen =
+            |value| if let Value::Vector(it) = value { Value::Number(it.dot(&self.askew)) } else { value };
         self.order(seen(a), seen(b)).then_with(|| self.order(a, b))
     }
 

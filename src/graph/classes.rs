@@ -132,7 +132,10 @@ impl Graph<'_> {
         let low = centroids().reduce(|a, b| a.inf(&b)).unwrap_or_default();
         let size = centroids().map(|centroid| (centroid - low).norm()).fold(1.0, f64::max);
         let precision = &self.body.precision;
-        (self.bearings.point(&(low - ASKEW * size * 0.1)), 4.0 * precision.length + 0.1 * precision.angle * size)
+        (
+            self.bearings.point(&(low - ASKEW * size * 0.1)),
+            4.0 * precision.length + 0.1 * precision.angle * size,
+        )
     }
 }
 

@@ -66,7 +66,8 @@ impl Body {
     pub fn round_out(&mut self) -> Vec<Rounded> {
         let joints = self.joints();
         let runs = [self.near_arcs(&joints), self.facet_rings(&joints)].concat();
-        let rounded: Vec<_> = runs.iter().filter_map(|(faces, way)| self.put_on_cylinder(faces, way)).collect();
+        let rounded: Vec<_> =
+            runs.iter().filter_map(|(faces, way)| self.put_on_cylinder(faces, way)).collect();
         if !rounded.is_empty() {
             self.trimmed.take();
         }
@@ -99,7 +100,8 @@ impl Body {
             };
             let centre = other.axis().foot(&self.edge(joint.edge).point_at(0.5));
             let apart = frame.axis().distance(&centre).max((radius - its).abs());
-            if a.outward == b.outward && self.precision.parallel(&frame.z, &other.z) && apart < ROUGH * radius {
+            if a.outward == b.outward && self.precision.parallel(&frame.z, &other.z) && apart < ROUGH * radius
+            {
                 near.push(joint.faces);
                 rough.extend((apart > self.precision.length / 2.0).then_some((joint.faces[0], frame.z)));
             }
@@ -159,8 +161,10 @@ impl Body {
         let first = &self.faces[faces[0]];
         let facet = self.plane_normal(faces[0]);
         // Of a facet, only the creases lie on the cylinder.
-        let is_crease = |edge: &Edge| edge.point_at(1.0).metric_distance(&edge.point_at(0.0)) * 0.999
-            < (edge.point_at(1.0) - edge.point_at(0.0)).dot(way).abs();
+        let is_crease = |edge: &Edge| {
+            edge.point_at(1.0).metric_distance(&edge.point_at(0.0)) * 0.999
+                < (edge.point_at(1.0) - edge.point_at(0.0)).dot(way).abs()
+        };
         let shares: &[f64] = if facet.is_some() { &[0.5] } else { &[0.1, 0.3, 0.5, 0.7, 0.9] };
         let telling = edges.iter().map(|id| self.edge(*id)).filter(|edge| is_crease(edge) == facet.is_some());
         let points: Vec<Vec3> = telling.flat_map(|edge| shares.iter().map(|it| edge.point_at(*it))).collect();

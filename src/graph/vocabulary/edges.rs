@@ -29,9 +29,7 @@ pub const EDGES: Chapter = Chapter {
             TWO,
             Type::POINT,
             "The middle of the longest edge that two neighbours share.",
-            |call| {
-                ties::greatest(shared(call), |edge| edge.length()).map(|edge| edge.point_at(0.5)).into()
-            },
+            |call| ties::greatest(shared(call), |edge| edge.length()).map(|edge| edge.point_at(0.5)).into(),
         ),
         measure(
             "edge_direction",
