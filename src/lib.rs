@@ -35,6 +35,7 @@ mod parallel;
 mod part;
 mod process;
 mod rules;
+mod solid;
 mod terms;
 mod text;
 
@@ -42,7 +43,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use export::ParquetWriter;
 pub use export::plans::PlanFormat;
 pub use export::report::report;
-pub use features::{BodyFeatures, Feature, Param, Recognition, Units, recognize};
+pub use features::{BodyFeatures, Feature, Param, Recognition, Solid, SolidBlank, Sweep, Units, recognize};
 pub use graph::view::{BodyGraph, GraphEdge, GraphNode, PartGraph, graph, unmerged_graph};
 pub use inspection::{Dialect, GeneralTolerance, InspectOptions, InspectionPlan, PlanHeader, inspect};
 pub use options::{Limits, Options};

@@ -13,6 +13,8 @@ pub struct Options {
     pub tolerance: Option<f64>,
     /// The thickness, in millimetres, of a flat part whose file gives none.
     pub thickness: Option<f64>,
+    /// Also give each body's blank and volume, and the solids that each feature removes.
+    pub solids: bool,
     /// Where an input is refused as too large or too costly.
     pub limits: Limits,
 }

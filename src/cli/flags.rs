@@ -102,7 +102,7 @@ impl Common {
             rule_work: flags.max_rule_work,
             time: Duration::try_from_secs_f64(flags.max_seconds).unwrap_or(Duration::MAX),
         };
-        Options { tolerance: self.tolerance, thickness: self.thickness, limits }
+        Options { tolerance: self.tolerance, thickness: self.thickness, limits, ..Options::default() }
     }
 
     pub fn jobs(&self) -> usize {

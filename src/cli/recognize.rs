@@ -18,6 +18,7 @@ use crate::error::{Error, ErrorKind};
 use crate::export::grid::counted;
 use crate::export::{ParquetWriter, rows, table};
 use crate::features::{Recognition, Units, recognize, recognize_with_stats};
+use crate::options::Options;
 use crate::text::inert_cell;
 
 const EXAMPLES: &str = "\
@@ -43,6 +44,9 @@ pub struct Arguments {
     /// Go on where an earlier run into OUT stopped (jsonl, csv and parquet)
     #[arg(long, requires = "output")]
     resume: bool,
+    /// Give the blank, the metal that each feature removes, and how much of the whole that explains
+    #[arg(long)]
+    solids: bool,
     #[command(flatten)]
     units: UnitsFlag,
     #[command(flatten)]
@@ -72,7 +76,7 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
     if arguments.resume && resumable.is_none() {
         return Err(Failure::usage("--resume needs a file for -o, and the format jsonl, csv or parquet"));
     }
-    let (rules, options) = (common.load_rules()?, common.options());
+    let (rules, options) = (common.load_rules()?, Options { solids: arguments.solids, ..common.options() });
 
     let (output, earlier) = match resumable.filter(|_| several || arguments.resume) {
         Some(out) => open_journal(out, format, &arguments, common)?,

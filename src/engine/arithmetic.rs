@@ -94,6 +94,7 @@ impl Engine<'_> {
             (Subtract, Vector(a), Vector(b)) => Value::vector(a - b),
             (Multiply, Number(a), Vector(b)) | (Multiply, Vector(b), Number(a)) => Value::vector(b * a),
             (Divide, Vector(a), Number(b)) => Value::vector(a / b),
+            (Add, Solid(_), _) | (Add, _, Solid(_)) => self.joined(&[left, right]),
             (In, ..) => Flag(self.is_within(left, right)),
             _ if !left.is_set_or_member() && !right.is_set_or_member() => None,
             (Add, ..) => self.union(&[left, right]),

@@ -344,6 +344,10 @@ impl<'a> Engine<'a> {
             Value::Vector(vector) => {
                 format!("({})", [vector.x, vector.y, vector.z].map(|part| short_number(part, 4)).join(", "))
             }
+            Value::Solid(_) => {
+                let volume = self.pools.sweeps(value).iter().map(crate::solid::Sweep::volume).sum();
+                format!("a solid of {} mm³", short_number(volume, 1))
+            }
             Value::Text(text) => format!("\"{}\"", self.pools.text(text)),
             Value::Face(node) => format!(
                 "#{}",

@@ -185,6 +185,7 @@ impl<'a> Engine<'a> {
                 (Value::Number(number), Type::Number(_)) => Argument::Number(number),
                 (Value::Vector(vector), Type::Vector(_)) => Argument::Vector(vector),
                 (Value::Text(text), Type::Text) => Argument::Text(self.pools.text(text)),
+                (Value::Solid(_), Type::Solid) => Argument::Solid(self.pools.sweeps(*value)),
                 _ if matches!(word.meaning, Meaning::Measure(..)) => return Value::None,
                 _ => return Value::Flag(false),
             };
@@ -204,6 +205,7 @@ impl<'a> Engine<'a> {
             Answer::Number(number) => Value::number(number),
             Answer::Vector(vector) => Value::vector(vector),
             Answer::Text(text) => Value::Text(self.pools.text_id(&text)),
+            Answer::Solid(sweeps) => self.new_solid(sweeps),
         }
     }
 
@@ -258,6 +260,9 @@ impl<'a> Engine<'a> {
             let sets: Values = ids.map(|id| Value::Faces(self.ledger.entry(FeatureId(*id)).faces)).collect();
             return self.union(&sets);
         }
+        if let Field::Solids = field {
+            return self.solids_of(of);
+        }
         let Value::Feature(id) = of else { return Value::None };
         let (entry, program) = (self.ledger.entry(id), self.program);
         match field {
@@ -266,6 +271,7 @@ impl<'a> Engine<'a> {
                 param.map_or(Value::None, |(_, slot)| entry.frame[usize::from(*slot)])
             }
             Field::Faces => Value::Faces(entry.faces),
+            Field::Solids => Value::None,
             Field::Type => Value::Text(self.pools.text_id(program.rule(entry.rule).type_name())),
             Field::Rule => Value::Text(self.pools.text_id(&program.rule(entry.rule).name)),
             Field::Special(Special::Kind) => entry.kind.map_or(Value::None, Value::Text),

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 use super::Engine;
 use super::value::{Members, Value};
 use crate::graph::vocabulary::Dimension;
-use crate::language::Operator;
 use crate::language::program::{Fold, Gather};
+use crate::language::{Operator, Ty};
 
 impl Engine<'_> {
     pub(super) fn gather(&mut self, gather: &Gather) -> Value {
@@ -20,6 +20,11 @@ impl Engine<'_> {
                     members.extend_from_slice(engine.pools.members(&value));
                 });
                 self.collected(&mut members, features)
+            }
+            Fold::Sum if self.program.expr_notes[gather.value.index()].1 == Ty::Solid => {
+                let mut solids = Vec::new();
+                self.each_binding(gather, |_, solid| solids.push(solid));
+                self.joined(&solids)
             }
             Fold::Sum | Fold::Mean => self.sum(gather),
             Fold::Least | Fold::Greatest => self.extreme(gather, dimension),
@@ -48,15 +53,24 @@ impl Engine<'_> {
         });
     }
 
-    fn sum(&mut self, gather: &Gather) -> Value {
-        let (mut sum, mut bindings) = (None, FxHashSet::<Members>::default());
+    /// Like [`Self::each_value`], but once for each binding of the named variables. Gives their number.
+    fn each_binding(&mut self, gather: &Gather, mut found: impl FnMut(&mut Self, Value)) -> usize {
+        let mut bindings = FxHashSet::<Members>::default();
         self.each_value(gather, |engine, value| {
             if bindings.insert(gather.locals.iter().map(|slot| engine.pools.pack(engine.get(slot))).collect())
             {
-                sum = Some(sum.map_or(value, |sum| engine.operate(Operator::Add, sum, value)));
+                found(engine, value);
             }
         });
-        let parts = if gather.fold == Fold::Sum { 1 } else { bindings.len() };
+        bindings.len()
+    }
+
+    fn sum(&mut self, gather: &Gather) -> Value {
+        let mut sum = None;
+        let count = self.each_binding(gather, |engine, value| {
+            sum = Some(sum.map_or(value, |sum| engine.operate(Operator::Add, sum, value)));
+        });
+        let parts = if gather.fold == Fold::Sum { 1 } else { count };
         self.operate(Operator::Divide, sum.unwrap_or(Value::Number(0.0)), Value::Number(parts as f64))
     }
 

@@ -15,6 +15,7 @@ mod ledger;
 mod matcher;
 mod miss;
 mod sets;
+mod solids;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -59,6 +60,8 @@ pub struct Engine<'a> {
     store: Store,
     /// Answers that hold for good, and those that hold for this stage.
     memory: [FxHashMap<(u32, Row), Value>; 2],
+    /// The solids of the features that have been asked for in this stage.
+    solids: FxHashMap<FeatureId, Value>,
     /// For the current search: the values with which each `Novel` check has been passed.
     passed: FxHashSet<(usize, Row)>,
     budget: Budget,
@@ -76,6 +79,7 @@ impl<'a> Engine<'a> {
             base: 0,
             store: Store::new(program),
             memory: Default::default(),
+            solids: FxHashMap::default(),
             passed: FxHashSet::default(),
             budget: Budget::new(program, limits),
         }
@@ -85,6 +89,7 @@ impl<'a> Engine<'a> {
     pub fn enter_stage(&mut self, stage: usize) {
         if self.ledger.advance(stage) {
             self.memory[1].clear();
+            self.solids.clear();
             self.store.forget(self.program, |definition| definition.reads_features);
         }
     }

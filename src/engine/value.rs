@@ -12,6 +12,7 @@ use super::sets::{SetId, Sets};
 use crate::geometry::Vec3;
 use crate::graph::NodeId;
 use crate::language::program::{COLUMNS, TextId};
+use crate::solid::{Solid, Sweep};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
@@ -24,6 +25,8 @@ pub enum Value {
     Faces(SetId),
     Feature(FeatureId),
     Features(SetId),
+    /// A place among the pools' solids.
+    Solid(u32),
 }
 
 /// Each cell has the kind of its value in its top bits, and the value or its index in the rest.
@@ -111,6 +114,7 @@ pub struct Pools<'a> {
     vectors: Pool<[u64; 3]>,
     /// See [`Graph::askew`](crate::graph::Graph::askew).
     askew: Vec3,
+    solids: Vec<Solid>,
 }
 
 impl<'a> Pools<'a> {
@@ -123,7 +127,22 @@ impl<'a> Pools<'a> {
             sets: Sets::new(),
             numbers: Pool::new(),
             vectors: Pool::new(),
+            solids: Vec::new(),
         }
+    }
+
+    pub fn solid_of(&mut self, sweeps: Vec<Sweep>) -> Value {
+        self.solids.push(sweeps.into());
+        Value::Solid(self.solids.len() as u32 - 1)
+    }
+
+    /// A solid's sweeps. Anything else has none.
+    pub fn sweeps(&self, value: Value) -> &[Sweep] {
+        if let Value::Solid(id) = value { &self.solids[id as usize] } else { &[] }
+    }
+
+    pub fn solid(&self, value: Value) -> Solid {
+        if let Value::Solid(id) = value { self.solids[id as usize].clone() } else { Solid::default() }
     }
 
     pub fn text(&self, id: TextId) -> &str {
@@ -193,6 +212,7 @@ impl<'a> Pools<'a> {
             Value::Faces(set) => (6, set.0),
             Value::Feature(feature) => (7, feature.0),
             Value::Features(set) => (8, set.0),
+            Value::Solid(id) => (9, id),
         };
         kind << PAYLOAD_BITS | payload
     }
@@ -208,6 +228,7 @@ impl<'a> Pools<'a> {
             6 => Value::Faces(SetId(payload)),
             7 => Value::Feature(FeatureId(payload)),
             8 => Value::Features(SetId(payload)),
+            9 => Value::Solid(payload),
             _ => Value::None,
         }
     }
@@ -243,6 +264,10 @@ impl<'a> Pools<'a> {
                 a.iter().map(|part| Value::coarse(*part)).cmp(b.iter().map(|part| Value::coarse(*part)))
             }
             (Value::Text(a), Value::Text(b)) => self.text(a).cmp(self.text(b)),
+            (Value::Solid(_), Value::Solid(_)) => {
+                let size = |it| Value::coarse(self.sweeps(it).iter().map(Sweep::volume).sum::<f64>().cbrt());
+                size(a).cmp(&size(b))
+            }
             _ => rank(a).cmp(&rank(b)).then_with(|| self.members(&a).cmp(self.members(&b))),
         }
     }

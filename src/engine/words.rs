@@ -37,6 +37,7 @@ impl From<Type> for Ty {
             Type::Number(dimension) => Self::Number(dimension),
             Type::Vector(dimension) => Self::Vector(dimension),
             Type::Text => Self::Text,
+            Type::Solid => Self::Solid,
         }
     }
 }

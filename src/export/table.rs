@@ -28,8 +28,24 @@ pub fn features(recognition: &Recognition, units: Units, colour: bool) -> String
         }
         Tone::Strong.line(&mut page, &title, colour);
         grid(body, units).write(&mut page, colour);
+        if let Some((tone, line)) = verdict(body, units) {
+            tone.line(&mut page, &line, colour);
+        }
     }
     page
+}
+
+/// With solids: how far the features give back the part.
+fn verdict(body: &BodyFeatures, units: Units) -> Option<(Tone, String)> {
+    let (unit, size) = if units == Units::Inches { ("in³", 25.4_f64.powi(3)) } else { ("mm³", 1.0) };
+    let volume = body.volume.map(|volume| format!("volume {} {unit}", short_number(volume / size, 2)));
+    let blank = body.blank.as_ref().map(|blank| format!("blank: {}", blank.form));
+    let share = body
+        .accounted
+        .map(|share| format!("{}% of the cut metal accounted for", (share * 100.0 + 1e-9).floor()));
+    let parts: Vec<_> = [blank, volume, share].into_iter().flatten().collect();
+    let tone = if body.accounted.is_some_and(|share| share < 0.99) { Tone::Alert } else { Tone::Plain };
+    (!parts.is_empty()).then(|| (tone, parts.join(", ")))
 }
 
 /// Names one of a file's `count` bodies.

@@ -189,6 +189,7 @@ impl Listing {
             stock: left(true),
             unexplained: left(false),
             tolerances: body.tolerances.clone(),
+            ..BodyFeatures::default()
         }
     }
 
@@ -231,6 +232,7 @@ impl Listing {
                 .and_then(|direction| direction.try_normalize(1e-9))
                 .map(rounded_vector),
             tolerances: Vec::new(),
+            solids: None,
             label: label.map(|(_, template)| template.as_str().into()),
         }
     }
@@ -244,11 +246,11 @@ fn numbers(engine: &Engine, nodes: impl Iterator<Item = u32>) -> Vec<FaceNumber>
 }
 
 /// Results keep six decimals: a nanometre, and no rounding noise.
-fn rounded(number: f64) -> f64 {
+pub(super) fn rounded(number: f64) -> f64 {
     if number.abs() < 1e9 { (number * 1e6).round() / 1e6 + 0.0 } else { number }
 }
 
-fn rounded_vector(vector: Vec3) -> [f64; 3] {
+pub(super) fn rounded_vector(vector: Vec3) -> [f64; 3] {
     [vector.x, vector.y, vector.z].map(rounded)
 }
 

@@ -8,7 +8,9 @@ mod listing;
 mod propose;
 mod reconcile;
 mod record;
+mod removal;
 mod result;
+mod solid;
 mod study;
 
 use rayon::prelude::*;
@@ -24,6 +26,7 @@ pub use fields::Fields;
 pub use label::Units;
 pub use record::{Field, Record};
 pub use result::{BodyFeatures, Feature, Param, Recognition};
+pub use solid::{Solid, SolidBlank, Sweep};
 pub use study::{Purpose, Study};
 
 /// Finds the features of each body of a part. The result's `file` is left empty.

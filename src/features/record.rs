@@ -26,6 +26,7 @@ pub enum Field {
     Faces(Vec<NodeId>),
     /// Indexes into the study's features.
     Features(Vec<usize>),
+    Solid(crate::solid::Solid),
 }
 
 impl Study<'_> {
@@ -88,6 +89,7 @@ impl Study<'_> {
             Some(_) => Some(Field::Faces(
                 members.filter(|_| !value.is_of_features()).map(|id| NodeId(*id)).collect(),
             )),
+            None if ty == Ty::Solid => Some(Field::Solid(self.engine.pools.solid(value))),
             None => Param::of(&self.engine, value, ty).map(Field::Value),
         }
     }

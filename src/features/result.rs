@@ -6,6 +6,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::{Solid, SolidBlank};
 use crate::part::{Format, Part, Tolerance};
 
 /// Everything that was found in one file.
@@ -56,6 +57,15 @@ pub struct BodyFeatures {
     pub unexplained: Vec<u64>,
     /// All the tolerances on the body.
     pub tolerances: Vec<Tolerance>,
+    /// With solids: what the part is cut from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blank: Option<SolidBlank>,
+    /// With solids: the body's volume in mm³, if its faces enclose one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub volume: Option<f64>,
+    /// With solids: the share of the metal to be removed that the features explain, from 0 to 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accounted: Option<f64>,
 }
 
 /// One recognised feature.
@@ -86,6 +96,9 @@ pub struct Feature {
     pub direction: Option<[f64; 3]>,
     /// The tolerances on its faces.
     pub tolerances: Vec<Tolerance>,
+    /// With solids: the metal that making it removes, or adds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solids: Option<Vec<Solid>>,
     /// The template of its `label` in the rules.
     #[serde(skip)]
     pub(crate) label: Option<Arc<str>>,

@@ -1,6 +1,7 @@
 //! The recognition of one body, which can then be asked for records and explanations.
 
 use super::listing::{self, Listing};
+use super::removal::Removal;
 use super::{BodyFeatures, RuleStats, reconcile};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -21,6 +22,7 @@ pub struct Study<'a> {
     pub found: BodyFeatures,
     pub(super) engine: Engine<'a>,
     pub(super) listing: Listing,
+    pub(super) removal: Option<Removal>,
 }
 
 impl<'a> Study<'a> {
@@ -28,9 +30,14 @@ impl<'a> Study<'a> {
         let program = if purpose == Purpose::Plans { rules.whole_program() } else { rules.program() };
         let mut engine = Engine::new(program, graph, &options.limits);
         tracing::info_span!("match").in_scope(|| reconcile::run_stages(&mut engine))?;
-        let _span = tracing::info_span!("list").entered();
-        let listing = listing::arrange(&mut engine);
-        Ok(Self { graph, found: listing.result(&engine), engine, listing })
+        let mut study = tracing::info_span!("list").in_scope(|| {
+            let listing = listing::arrange(&mut engine);
+            Self { graph, found: listing.result(&engine), engine, listing, removal: None }
+        });
+        if options.solids {
+            tracing::info_span!("solids").in_scope(|| study.state_solids())?;
+        }
+        Ok(study)
     }
 
     /// The nodes of `found.features[feature]`.

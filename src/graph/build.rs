@@ -107,6 +107,7 @@ impl<'a> Graph<'a> {
             surfaces: OnceLock::new(),
             widest: OnceLock::new(),
             space: Default::default(),
+            metal: Default::default(),
         }
     }
 }

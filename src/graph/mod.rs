@@ -7,6 +7,7 @@ mod classify;
 mod link;
 mod profile;
 mod reach;
+mod solids;
 mod space;
 mod ties;
 pub mod view;
@@ -64,6 +65,7 @@ pub struct Graph<'a> {
     /// By node: see [`Graph::widest_beyond`].
     widest: OnceLock<Vec<[f64; 2]>>,
     space: space::Space,
+    metal: solids::Metal,
 }
 
 impl<'a> Graph<'a> {

@@ -267,6 +267,9 @@ pub struct Clause {
     pub params: Vec<(TextId, Slot)>,
     /// The slots of the names in [`Special`].
     pub specials: [Option<Slot>; Special::ALL.len()],
+    /// Each `solids` line, with a slot that is true where the match has passed it. They are worked
+    /// out only on request, from the finished match.
+    pub solids: Vec<(Slot, ExprId)>,
 }
 
 /// The names in a feature that are not parameters.
@@ -478,6 +481,7 @@ pub enum Field {
     Param(TextId),
     Special(Special),
     Faces,
+    Solids,
     Type,
     Rule,
 }

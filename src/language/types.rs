@@ -30,6 +30,7 @@ pub enum Ty {
     Vector(Dimension),
     Text,
     Flag,
+    Solid,
 }
 
 impl Ty {
@@ -40,7 +41,7 @@ impl Ty {
     pub const DIRECTION: Self = Self::Vector(Dimension::NONE);
 
     /// The types that have a name, other than the sorts.
-    pub const NAMED: [(&'static str, Self); 12] = [
+    pub const NAMED: [(&'static str, Self); 13] = [
         ("Faces", Self::Faces),
         ("Feature", Self::Feature(Selection::ANY)),
         ("Features", Self::Features(Selection::ANY)),
@@ -53,6 +54,7 @@ impl Ty {
         ("Direction", Self::DIRECTION),
         ("Text", Self::Text),
         ("Flag", Self::Flag),
+        ("Solid", Self::Solid),
     ];
 
     /// The type that holds values of both, if there is one.

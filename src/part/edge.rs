@@ -6,7 +6,7 @@ use super::Edge;
 use crate::geometry::{Curve, Vec3};
 
 /// Four-point Gauss–Legendre places and weights on 0..1.
-pub(super) const GAUSS: [(f64, f64); 4] = [
+pub const GAUSS: [(f64, f64); 4] = [
     (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
     (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
     (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
@@ -24,7 +24,7 @@ impl Edge {
     }
 
     /// Rising parameters, both ends included, between which the curve is smooth and bends little.
-    pub(super) fn spans(&self) -> Vec<f64> {
+    pub fn spans(&self) -> Vec<f64> {
         const MOST: usize = 48;
         let [from, to] = self.range;
         let even = |count: usize| (0..=count).map(|i| self.parameter_at(i as f64 / count as f64)).collect();

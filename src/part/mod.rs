@@ -18,7 +18,7 @@ use serde::Serialize;
 
 use crate::error::Remark;
 use crate::geometry::{Curve, Precision, Surface, Vec2, Vec3};
-pub use edge::Station;
+pub use edge::{GAUSS, Station};
 pub use tolerance::{Datum, Tolerance};
 pub use trim::{Outline, Side, Trim, nearest_turn};
 

@@ -61,6 +61,11 @@ impl Graph<'_> {
         self.first_hit(point, way).is_some_and(|hit| hit.normal.dot(&way) > 0.0)
     }
 
+    /// Calls `found` with each node whose box meets `extent`, which is in the envelope's frame.
+    pub fn nodes_in(&self, extent: &Extent, mut found: impl FnMut(NodeId)) {
+        self.targets().tree.overlapping(extent, &mut |index| found(NodeId(index as u32)));
+    }
+
     fn targets(&self) -> &Targets {
         self.space.targets.get_or_init(|| {
             // A freeform face's box comes from samples, which can miss its summit.

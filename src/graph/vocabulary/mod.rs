@@ -6,6 +6,7 @@ mod edges;
 mod faces;
 mod pairs;
 mod round;
+mod solids;
 mod space;
 mod thickness;
 mod tolerances;
@@ -31,6 +32,7 @@ pub static CHAPTERS: &[Chapter] = &[
     walls::WALLS,
     space::AIR,
     space::ENVELOPE,
+    solids::CHAPTER,
     arrays::ARRAYS,
     tolerances::CHAPTER,
 ];

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use crate::geometry::Vec3;
 use crate::graph::{Graph, NodeId, Sorts};
+use crate::solid::Sweep;
 pub use crate::terms::Dimension;
 
 /// The type of an argument or answer. Lengths are millimetres and angles **degrees**.
@@ -16,6 +17,7 @@ pub enum Type {
     Number(Dimension),
     Vector(Dimension),
     Text,
+    Solid,
 }
 
 impl Type {
@@ -23,6 +25,7 @@ impl Type {
     pub const NUMBER: Self = Self::Number(Dimension::NONE);
     pub const LENGTH: Self = Self::Number(Dimension::LENGTH);
     pub const AREA: Self = Self::Number(Dimension::AREA);
+    pub const VOLUME: Self = Self::Number(Dimension::VOLUME);
     pub const ANGLE: Self = Self::Number(Dimension::ANGLE);
     pub const POINT: Self = Self::Vector(Dimension::LENGTH);
     pub const DIRECTION: Self = Self::Vector(Dimension::NONE);
@@ -86,6 +89,7 @@ pub enum Argument<'a> {
     Number(f64),
     Vector(Vec3),
     Text(&'a str),
+    Solid(&'a [Sweep]),
 }
 
 /// One use of a word. The checker has made sure that each argument has its declared type.
@@ -132,6 +136,13 @@ impl Call<'_> {
         }
     }
 
+    pub fn solid(&self, at: usize) -> &[Sweep] {
+        match self.arguments[at] {
+            Argument::Solid(sweeps) => sweeps,
+            _ => self.mistyped(at),
+        }
+    }
+
     fn mistyped(&self, at: usize) -> ! {
         unreachable!("a word reads argument {at} as another type than it declares: {:?}", self.arguments[at])
     }
@@ -146,6 +157,7 @@ pub enum Answer {
     Number(f64),
     Vector(Vec3),
     Text(Cow<'static, str>),
+    Solid(Vec<Sweep>),
 }
 
 macro_rules! answer_from {
@@ -159,6 +171,19 @@ macro_rules! answer_from {
 }
 
 answer_from!(Face(NodeId), Faces(Vec<NodeId>), Number(f64), Vector(Vec3), Text(String), Text(&'static str));
+
+impl From<Sweep> for Answer {
+    fn from(sweep: Sweep) -> Self {
+        Self::Solid(vec![sweep])
+    }
+}
+
+/// A word that finds no sweep has no answer.
+impl From<Vec<Sweep>> for Answer {
+    fn from(sweeps: Vec<Sweep>) -> Self {
+        if sweeps.is_empty() { Self::None } else { Self::Solid(sweeps) }
+    }
+}
 
 impl<T: Into<Answer>> From<Option<T>> for Answer {
     fn from(value: Option<T>) -> Self {

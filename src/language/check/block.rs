@@ -69,6 +69,7 @@ impl<'a> Checker<'a, '_, '_> {
             self.declared.len(),
             self.clause.faces.len(),
             self.clause.params.len(),
+            self.clause.solids.len(),
         );
         self.line(line, goals).inspect_err(|stop| {
             if matches!(stop, Stop::Wait(..)) {
@@ -78,6 +79,7 @@ impl<'a> Checker<'a, '_, '_> {
                 self.declared.truncate(before.2);
                 self.clause.faces.truncate(before.3);
                 self.clause.params.truncate(before.4);
+                self.clause.solids.truncate(before.5);
             }
         })
     }
@@ -89,6 +91,11 @@ impl<'a> Checker<'a, '_, '_> {
                 self.declare(line.text, *role, name, sorts, value.as_ref(), goals)
             }
             LineKind::Assign { private, name, value } => {
+                let states_solids =
+                    *name == "solids" && self.head == Head::Feature && !private && !self.nested;
+                if states_solids && self.solids(line.text, value, goals)? {
+                    return Ok(());
+                }
                 let slot = self.assign(line.text, name, value, goals)?;
                 if *private || self.nested { Ok(()) } else { self.report(name, slot, value.text) }
             }
@@ -97,6 +104,21 @@ impl<'a> Checker<'a, '_, '_> {
             }
             LineKind::Optional(lines) => self.optional(line.text, lines, goals),
         }
+    }
+
+    /// Sets a `solids` line aside, and tells whether its value is a solid. It is no condition, and
+    /// is worked out after all stages, so what it uses does not place the rule.
+    fn solids(&mut self, text: &str, value: &'a syntax::Expr<'a>, goals: &mut Vec<Goal>) -> Checked<bool> {
+        let uses = self.uses.len();
+        let value = self.value(value)?;
+        if value.ty != Ty::Solid {
+            return Ok(false);
+        }
+        self.uses.truncate(uses);
+        let (passed, yes) = (self.temporary(text, Ty::Flag)?, self.push(Expr::Flag(true), text, Ty::Flag));
+        goals.push(self.goal(GoalKind::Assign(passed, yes), text, value.reads, Slots::of([passed])));
+        self.clause.solids.push((passed, value.id));
+        Ok(true)
     }
 
     fn own_slot(&self, name: &str) -> Checked<Slot> {
@@ -140,7 +162,7 @@ impl<'a> Checker<'a, '_, '_> {
                 }
                 self.clause.specials[special as usize] = Some(slot);
             }
-            (Head::Feature, None) if ty.as_set().is_some() => {
+            (Head::Feature, None) if ty.as_set().is_some() || ty == Ty::Solid => {
                 let title = format!("a parameter cannot be {}", ty.describe());
                 return self.error(
                     name,

@@ -148,7 +148,8 @@ impl<'a> Checker<'a, '_, '_> {
             .params
             .iter()
             .map(|(_, slot)| *slot)
-            .chain(self.clause.specials.into_iter().flatten());
+            .chain(self.clause.specials.into_iter().flatten())
+            .chain(self.clause.solids.iter().map(|(passed, _)| *passed));
         let listed =
             self.clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot);
         let results = Slots::of(reported.chain(listed)) | Slots::below(body.columns.len());

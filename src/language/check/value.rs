@@ -216,6 +216,7 @@ impl<'a> Checker<'a, '_, '_> {
             }
             Fold::Set => found.ty.as_set().map_or_else(|| self.clash(value.text, found.ty, Ty::FACE), Ok)?,
             Fold::Count => Ty::NUMBER,
+            Fold::Sum if found.ty == Ty::Solid => Ty::Solid,
             Fold::Sum | Fold::Mean if found.ty.dimension().is_none() => {
                 return self.clash(value.text, found.ty, Ty::NUMBER);
             }
@@ -246,6 +247,7 @@ impl<'a> Checker<'a, '_, '_> {
             Operator::And | Operator::Or => (Some(Ty::Flag), ""),
             Operator::In => (both.and_then(Ty::as_set).map(|_| Ty::Flag), "sought in"),
             Operator::Otherwise => (both, "replaced by"),
+            Operator::Add if both == Some(Ty::Solid) => (both, ""),
             Operator::Add | Operator::Subtract => {
                 let kept = both.and_then(|ty| ty.as_set().or(ty.dimension().map(|_| ty)));
                 (kept, if operator == Operator::Add { "added to" } else { "reduced by" })
@@ -313,6 +315,7 @@ impl<'a> Checker<'a, '_, '_> {
         let any = Selection::ANY;
         let (field, ty) = match (owner.ty, name, Special::named(name)) {
             (Ty::Feature(_) | Ty::Features(_), "faces", _) => (Field::Faces, Ty::Faces),
+            (Ty::Feature(_) | Ty::Features(_), "solids", _) => (Field::Solids, Ty::Solid),
             (Ty::Feature(_), "type", _) => (Field::Type, Ty::Text),
             (Ty::Feature(_), "rule", _) => (Field::Rule, Ty::Text),
             (Ty::Feature(_), _, Some(special @ Special::Kind)) => (Field::Special(special), Ty::Text),

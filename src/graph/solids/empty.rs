@@ -1,0 +1,169 @@
+//! Whether a solid holds material. If it does, the body's surface passes through it, or it lies
+//! wholly inside. So edges and faces are sought in it, rays are run along its own border, and one
+//! point of it is tried.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use crate::geometry::{Curve, Vec2, Vec3};
+use crate::graph::{Graph, NodeId, Sorts};
+use crate::part::sew::{BoxTree, Extent};
+use crate::part::{Edge, EdgeId};
+use crate::solid::outline::left_of;
+use crate::solid::{Path, Segment, Sweep};
+
+/// Rays run along at most about this many segments of an outline.
+const MOST_RAYS: usize = 32;
+
+/// Is told of each point of the body's surface that is found in a sweep.
+type Found<'f> = &'f mut dyn FnMut(Vec3) -> ControlFlow<()>;
+
+impl Graph<'_> {
+    /// `blends`, which is sorted, are faces that may stand in it.
+    pub fn is_empty(&self, sweep: &Sweep, blends: &[NodeId]) -> bool {
+        self.intrusions(sweep, blends, &mut |_| Break(())).is_continue() && !self.is_buried(sweep, blends)
+    }
+
+    /// Whether no part of the body lies outside some sweeps.
+    pub fn is_held_by(&self, sweeps: &[Sweep]) -> bool {
+        let is_held = |(point, normal): &(Vec3, Vec3)| {
+            sweeps.iter().any(|it| it.contains(&(point - normal * self.skin())))
+        };
+        self.node_ids().all(|node| self.samples(node).iter().all(is_held))
+    }
+
+    pub(super) fn intrusions(&self, sweep: &Sweep, blends: &[NodeId], found: Found) -> ControlFlow<()> {
+        let (skin, is_blend) = (self.skin(), |node: &NodeId| blends.binary_search(node).is_ok());
+        let extent = self.extent_of(sweep).grown(-skin / 2.0);
+        let mut try_point = |point: Vec3| if sweep.holds(&point, skin) { found(point) } else { Continue(()) };
+
+        let (mut edges, mut nodes) = (Vec::new(), Vec::new());
+        self.nodes_in(&extent, |node| nodes.push(node));
+        nodes.retain(|node| !is_blend(node));
+        if nodes.is_empty() {
+            return Continue(());
+        }
+        self.edge_tree().overlapping(&extent, &mut |edge| edges.push(edge));
+        for edge in edges.into_iter().filter(|edge| !self.sides[*edge].iter().any(is_blend)) {
+            along_edge(&self.body.edges[edge], sweep, skin, &mut try_point)?;
+        }
+        // A curved face can bulge in between its edges.
+        for node in nodes.into_iter().filter(|node| !self.is(*node, Sorts::PLANE)) {
+            self.samples(node).iter().try_for_each(|(point, _)| try_point(*point))?;
+        }
+        for [from, to] in border_rays(sweep, 1.5 * skin) {
+            let Some(way) = (to - from).try_normalize(skin) else { continue };
+            let (mut at, mut left) = (from, (to - from).norm());
+            while let Some(hit) = self.first_hit_within(at, way, left) {
+                (at, left) = (at + way * hit.distance, left - hit.distance);
+                if !is_blend(&hit.node) {
+                    try_point(at)?;
+                }
+            }
+        }
+        Continue(())
+    }
+
+    /// Whether a point deep in the sweep lies in the material.
+    pub(super) fn is_buried(&self, sweep: &Sweep, blends: &[NodeId]) -> bool {
+        let longest = sweep.loops[0].iter().max_by(|a, b| a.length().total_cmp(&b.length()));
+        let Some((from, way)) = longest.map(|it| (it.point(0.47), left_of(it.tangent(0.47)))) else {
+            return false;
+        };
+        let [low, high] = sweep.local_box();
+        let depths = std::iter::successors(Some((high - low).norm() / 2.0), |depth| Some(depth / 2.0));
+        let points = depths.take_while(|depth| *depth > self.skin()).map(|depth| from + way * depth);
+        let is_inside =
+            |at: &Vec2| sweep.covers(*at, 0.0) && sweep.holds(&sweep.point(*at, 0.53), self.skin());
+        let Some(point) = points.into_iter().find(is_inside).map(|at| sweep.point(at, 0.53)) else {
+            return false;
+        };
+        let way = self.askew();
+        let is_behind_blend = |blend: &NodeId| {
+            let seen = self.spot(*blend).and_then(|spot| {
+                let way = (spot.point - point).try_normalize(1e-9)?;
+                self.first_hit(point, way).filter(|hit| hit.normal.dot(&way) > 0.0)
+            });
+            seen.is_some_and(|hit| blends.binary_search(&hit.node).is_ok())
+        };
+        self.first_hit(point, way).is_some_and(|hit| hit.normal.dot(&way) > 0.0)
+            && !blends.iter().any(is_behind_blend)
+    }
+
+    fn edge_tree(&self) -> &BoxTree {
+        self.metal.edges.get_or_init(|| {
+            let axes = self.envelope().axes();
+            BoxTree::new((0..self.body.edges.len() as u32).map(|edge| {
+                let reach = axes.map(|axis| self.edge_reach(EdgeId(edge), &axis));
+                let [low, high] = [0, 1].map(|end| Vec3::from(reach.map(|it| it[end])));
+                Extent { low, high }
+            }))
+        })
+    }
+}
+
+/// Tries points of an edge, closely enough where it runs through the sweep's box.
+fn along_edge(edge: &Edge, sweep: &Sweep, skin: f64, found: Found) -> ControlFlow<()> {
+    let [low, high] = sweep.local_box();
+    let inner = Extent { low, high }.grown(-skin);
+    if let Curve::Line { .. } = edge.curve {
+        let [from, to] = [0.0, 1.0].map(|share| edge.point_at(share));
+        let (start, step) = (sweep.frame.local(&from), sweep.frame.local(&to) - sweep.frame.local(&from));
+        let (mut first, mut last) = (0.0_f64, 1.0_f64);
+        for at in 0..3 {
+            let (a, b) = ((inner.low[at] - start[at]) / step[at], (inner.high[at] - start[at]) / step[at]);
+            (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
+        }
+        let is_along = step.xy().norm() <= skin && matches!(sweep.path, Path::Prism { .. });
+        let shares: &[f64] =
+            if is_along { &[0.001, 0.999] } else { &[0.5, 0.001, 0.999, 0.2, 0.8, 0.35, 0.65] };
+        let mut shares = shares.iter().filter(|_| first < last);
+        return shares.try_for_each(|share| found(from.lerp(&to, first + (last - first) * share)));
+    }
+    let fine = (high - low).xy().min() / 2.0;
+    let at = |share: f64| (share, edge.point_at(share));
+    let mut ahead = smallvec::SmallVec::<[_; 12]>::from_iter([(at(0.0), at(0.5), 1), (at(0.5), at(1.0), 1)]);
+    found(ahead[0].0.1)?;
+    found(ahead[0].1.1)?;
+    found(ahead[1].1.1)?;
+    while let Some((from, to, depth)) = ahead.pop() {
+        let middle = at((from.0 + to.0) / 2.0);
+        let sag = (middle.1 - from.1.lerp(&to.1, 0.5)).norm();
+        if Extent::of([from.1, middle.1, to.1].map(|it| sweep.frame.local(&it)))
+            .grown(sag / 2.0)
+            .overlaps(&inner)
+        {
+            found(middle.1)?;
+            let chord = (to.1 - from.1).norm();
+            if depth < 8 && (chord > fine || sag > chord / 8.0) {
+                ahead.extend([(from, middle, depth + 1), (middle, to, depth + 1)]);
+            }
+        }
+    }
+    Continue(())
+}
+
+/// Straight runs just inside a sweep's border. They meet the faces that cross it whole.
+fn border_rays(sweep: &Sweep, inset: f64) -> Vec<[Vec3; 2]> {
+    let count = sweep.segments().count();
+    let inside =
+        |segment: &Segment, share: f64| segment.point(share) + left_of(segment.tangent(share)) * inset;
+    let mut rays = Vec::new();
+    for segment in sweep.segments().step_by(count.div_ceil(MOST_RAYS)) {
+        let margin = (inset / segment.length()).min(0.5);
+        let ends = [inside(segment, margin), inside(segment, 1.0 - margin)];
+        match sweep.path {
+            Path::Prism { length } => {
+                let (middle, margin) = (inside(segment, 0.5), (inset / length).min(0.5));
+                rays.push([margin, 1.0 - margin].map(|share| sweep.point(middle, share)));
+                if segment.bulge >= 0.0 {
+                    rays.push(ends.map(|end| sweep.point(end, 0.5)));
+                }
+            }
+            Path::Revolution { .. } => {
+                let shares: &[f64] = if sweep.is_axis(segment) { &[0.1] } else { &[0.11, 0.36, 0.61, 0.86] };
+                rays.extend(shares.iter().map(|share| ends.map(|end| sweep.point(end, *share))));
+            }
+        }
+    }
+    rays
+}

@@ -1,0 +1,356 @@
+//! The air that some faces bound, as prisms along one direction.
+//!
+//! Walls that other cuts have shortened can be closed in several ways, and only the body can say
+//! which is right. So outlines are tried from the widest down, and the first empty one is taken.
+
+use std::ops::ControlFlow::Continue;
+
+use super::traces::View;
+use crate::geometry::{Frame, Surface, Vec2, Vec3};
+use crate::graph::{Graph, NodeId, Sorts};
+use crate::solid::closing::{Closing, Ends, Region, Trace};
+use crate::solid::{Path, Sweep};
+
+/// A wall may slope by this sine, as in a mould.
+const DRAFT: f64 = 0.3;
+
+/// Faces as a tool along `frame.z` meets them.
+struct Cut<'g> {
+    graph: &'g Graph<'g>,
+    frame: Frame,
+    walls: Vec<NodeId>,
+    /// The lowest planes that look along the direction.
+    floors: Vec<NodeId>,
+    /// Sorted. The cut steps over them, to the sharp edges.
+    blends: &'g [NodeId],
+    /// The heights between which it must be empty, and whether a floor or roof ends it there.
+    levels: [f64; 2],
+    is_ended: [bool; 2],
+}
+
+impl Graph<'_> {
+    /// The empty prisms that hold a floor and all the walls, as far as those reach.
+    pub fn region(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
+        let Some(cut) = Cut::new(self, faces, way, blends) else { return Vec::new() };
+        let is_whole = |sweeps: &Vec<Sweep>| {
+            cut.walls.iter().all(|wall| !self.is_swept(*wall, &way) || self.is_bared(*wall, sweeps))
+        };
+        cut.by_walls().or_else(|| cut.by_floor().filter(is_whole)).unwrap_or_default()
+    }
+
+    /// The same, run on to the blank where the way is free, and with more sweeps for the faces
+    /// that one outline does not reach.
+    pub fn cut(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
+        let Some(cut) = Cut::new(self, faces, way, blends) else { return Vec::new() };
+        let mut sweeps = cut.grown(cut.by_walls().or_else(|| cut.by_floor()));
+        let mut left: Vec<_> = faces.iter().copied().filter(|face| !self.is_bared(*face, &sweeps)).collect();
+        // The lowest first, since what bares them often bares the rest.
+        left.sort_by(|a, b| self.reach(&[*a], &way)[0].total_cmp(&self.reach(&[*b], &way)[0]));
+        while let Some(&face) = left.first() {
+            let found = self.part_of_cut(face, &left, way, blends).filter(|it| self.is_bared(face, it));
+            let found = found.unwrap_or_else(|| self.front(face, way, blends));
+            left.retain(|other| *other != face && !self.is_bared(*other, &found));
+            sweeps.extend(found);
+        }
+        sweeps.truncate(2 * faces.len() + 2);
+        sweeps
+    }
+
+    /// The prism over a further floor, or before the run of walls that start at one wall's level.
+    fn part_of_cut(&self, face: NodeId, left: &[NodeId], way: Vec3, blends: &[NodeId]) -> Option<Vec<Sweep>> {
+        if self.normal(face).is_some_and(|normal| normal.dot(&way) > 1.0 - 1e-7) {
+            let cut = Cut::new(self, &[face], way, blends)?;
+            return Some(cut.grown(cut.by_floor()));
+        }
+        let level = |node: NodeId| self.reach(&[node], &way)[0];
+        let is_alike =
+            |node: NodeId| self.is_swept(node, &way) && (level(node) - level(face)).abs() <= self.skin();
+        let run = self
+            .spread(Some(face).filter(|it| is_alike(*it)), |_, next| left.contains(&next) && is_alike(next));
+        let cut = Cut::new(self, &run, way, blends).filter(|_| run.len() > 1)?;
+        Some(cut.grown(cut.by_walls()))
+    }
+
+    /// The air before one face: towards `way` if the face looks that way, or else straight ahead.
+    fn front(&self, face: NodeId, way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
+        let Some(spot) = self.spot(face) else { return Vec::new() };
+        let along = match self.surface(face) {
+            Surface::Plane { .. } => {
+                spot.normal.cross(&way).try_normalize(1e-3).filter(|_| spot.normal.dot(&way) > 1e-3)
+            }
+            Surface::Cylinder { frame, .. } => Some(frame.z),
+            Surface::Freeform(_) => {
+                let ways = [way].into_iter().chain(self.envelope().axes());
+                ways.into_iter().find(|way| self.is_swept(face, way))
+            }
+            _ => return self.turned_front(face, way, blends),
+        };
+        let sideways = along.and_then(|along| {
+            let cut = Cut::new(self, &[face], along, blends)?;
+            let closing = cut.closing();
+            let [low, high] = self.blank_box(&cut.frame).map(|corner| corner.xy());
+            let towards = View::Along(cut.frame).of(&(cut.frame.origin + way)).try_normalize(1e-3);
+            let tries = [
+                towards.map(|way| (Ends::Towards(way), [low, high])),
+                towards.map(|way| (Ends::Towards(way), closing.bounds())),
+                Some((Ends::Square, [low, high])),
+                Some((Ends::Chord, [low, high])),
+                Some((Ends::Straight, closing.bounds())),
+            ];
+            let is_good = |sweeps: &Vec<Sweep>| self.is_bared(face, sweeps);
+            let found = tries
+                .into_iter()
+                .flatten()
+                .find_map(|(ends, bounds)| cut.empty(closing.regions(bounds, ends)?).filter(is_good));
+            if self.body.precision.parallel(&along, &way) {
+                found.map(|it| cut.grown(Some(it)))
+            } else {
+                found
+            }
+        });
+        sideways.unwrap_or_else(|| {
+            let cut = self.normal(face).and_then(|normal| Cut::new(self, &[face], normal, blends));
+            cut.map_or(Vec::new(), |cut| cut.grown(cut.by_floor()))
+        })
+    }
+
+    /// Whether the air all over a face lies in some sweeps, or outside the blank.
+    pub(super) fn is_bared(&self, node: NodeId, sweeps: &[Sweep]) -> bool {
+        let is_taken = |(point, normal): &(Vec3, Vec3)| {
+            let air = point + normal * 1.5 * self.skin();
+            sweeps.iter().any(|it| it.contains(&air)) || air.dot(normal) > self.blank_high(normal)
+        };
+        self.samples(node).iter().all(is_taken)
+    }
+
+    /// A plane's outer loop, or all its loops, between two heights above it.
+    pub fn extruded(&self, plane: NodeId, heights: [f64; 2]) -> Vec<Sweep> {
+        let Some(cut) = self.normal(plane).and_then(|normal| Cut::new(self, &[plane], normal, &[])) else {
+            return Vec::new();
+        };
+        let heights = [heights[0].min(heights[1]), heights[0].max(heights[1])].map(|it| it + cut.levels[0]);
+        let regions = cut.floor_regions(&[plane], |_| true).unwrap_or_default();
+        regions.into_iter().filter_map(|region| Sweep::prism(cut.frame, region, heights)).collect()
+    }
+}
+
+impl<'g> Cut<'g> {
+    fn new(graph: &'g Graph<'g>, faces: &[NodeId], way: Vec3, blends: &'g [NodeId]) -> Option<Self> {
+        let facing = |sense: f64| {
+            let looks =
+                move |node: &NodeId| graph.normal(*node).is_some_and(|it| it.dot(&way) * sense > 1.0 - 1e-7);
+            faces.iter().copied().filter(looks)
+        };
+        let height = |node: NodeId| graph.node(node).centroid.dot(&way);
+        let floor = facing(1.0).map(height).reduce(f64::min);
+        let floors =
+            facing(1.0).filter(|it| floor.is_some_and(|floor| height(*it) <= floor + graph.skin())).collect();
+        let is_wall = |node: &NodeId| {
+            graph.is_swept(*node, &way)
+                || (!graph.is(*node, Sorts::TORUS.or(Sorts::SPHERE))
+                    && graph
+                        .axis(*node)
+                        .is_none_or(|axis| graph.body.precision.parallel(&axis.direction, &way))
+                    && graph.normals(*node).all(|normal| normal.dot(&way).abs() < DRAFT))
+        };
+        let walls: Vec<_> = faces.iter().copied().filter(is_wall).collect();
+        let [low, high] = graph.reach(&walls, &way);
+        let low = floor.unwrap_or(low);
+        let roof = facing(-1.0).map(height).filter(|roof| *roof > low).reduce(f64::min);
+        let high = roof.unwrap_or(high.max(low + 4.0 * graph.skin()));
+        let axes = graph.envelope().axes();
+        let across = axes.into_iter().find(|axis| axis.dot(&way).abs() < 0.7);
+        let frame = Frame::new(Vec3::zeros(), way, across)?;
+        let levels = [low, high];
+        (low < high).then_some(Self {
+            graph,
+            frame,
+            walls,
+            floors,
+            blends,
+            levels,
+            is_ended: [floor.is_some(), roof.is_some()],
+        })
+    }
+
+    fn closing(&self) -> Closing {
+        Closing::new(self.graph.traces(&self.walls, View::Along(self.frame)), self.graph.slack())
+    }
+
+    /// The outline that the walls draw, less the islands on the floor.
+    fn by_walls(&self) -> Option<Vec<Sweep>> {
+        let graph = self.graph;
+        let mut traces = graph.traces(&self.walls, View::Along(self.frame));
+        if traces.is_empty() {
+            return None;
+        }
+        traces.extend(self.islands());
+        let closing = Closing::new(traces, graph.slack());
+        let blank = graph.blank_box(&self.frame).map(|corner| corner.xy());
+        let own: Vec<_> = self.walls.iter().copied().chain(self.patch()).collect();
+        let [x, y] = [self.frame.x, self.frame.y].map(|axis| graph.reach(&own, &axis));
+        let tight = [0, 1].map(|end| Vec2::new(x[end], y[end]));
+        let mut tries = vec![(Ends::Straight, blank)];
+        if closing.ends_in_a_hollow() {
+            tries.insert(0, (Ends::Round, blank));
+        }
+        if !closing.is_closed() {
+            tries.push((Ends::Straight, tight));
+            tries.extend(
+                [(Ends::Square, blank), (Ends::Chord, blank)].into_iter().filter(|_| self.floors.is_empty()),
+            );
+        } else if !self.floors.is_empty() {
+            tries.push((Ends::Straight, tight));
+        }
+        let mut tried = Vec::new();
+        tries.into_iter().find_map(|(ends, bounds)| {
+            let regions = closing.regions(bounds, ends).filter(|it| !tried.contains(it))?;
+            tried.push(regions.clone());
+            self.empty(regions)
+        })
+    }
+
+    /// The floor's own outline.
+    fn by_floor(&self) -> Option<Vec<Sweep>> {
+        let rises =
+            |node: NodeId| self.graph.reach(&[node], &self.frame.z)[1] > self.levels[0] + self.graph.skin();
+        let patch = self.patch();
+        let with_blends = (patch.len() > self.floors.len()).then_some(&patch);
+        let mut tries =
+            with_blends.into_iter().chain([&self.floors]).flat_map(|patch| [(patch, false), (patch, true)]);
+        // The floor says nothing of what hangs over it, so the first step is short.
+        let low = Self {
+            levels: [self.levels[0], self.levels[0] + 4.0 * self.graph.skin()],
+            walls: Vec::new(),
+            floors: self.floors.clone(),
+            ..*self
+        };
+        let find = |cut: &Self, (patch, all): (&Vec<NodeId>, bool)| {
+            cut.empty(self.floor_regions(patch, |node| all || rises(node))?)
+        };
+        tries.clone().find_map(|it| find(self, it)).or_else(|| tries.find_map(|it| find(&low, it)))
+    }
+
+    /// The floors, and the blends that lead away from them.
+    fn patch(&self) -> Vec<NodeId> {
+        let (graph, up) = (self.graph, self.frame.z);
+        let mut patch =
+            graph.spread(self.floors.iter().copied().filter(|_| !self.blends.is_empty()), |_, next| {
+                let [low, high] = if self.blends.binary_search(&next).is_ok() {
+                    graph.reach(&[next], &up)
+                } else {
+                    return false;
+                };
+                let touches = low - graph.skin() <= self.levels[0] && self.levels[0] <= high + graph.skin();
+                touches && graph.spot(next).is_some_and(|spot| spot.normal.dot(&up) > 0.02)
+            });
+        patch.extend(self.floors.iter().filter(|_| self.blends.is_empty()));
+        patch.sort_unstable();
+        patch
+    }
+
+    /// The edges round a patch of faces, each with the face beyond it.
+    fn border(&self, patch: &[NodeId]) -> impl Iterator<Item = (crate::part::EdgeId, bool, NodeId)> {
+        patch.iter().flat_map(move |&node| {
+            self.graph.borders(node).filter_map(move |(edge, forward)| {
+                let beyond = self.graph.across(node, edge).filter(|it| patch.binary_search(it).is_err())?;
+                Some((edge, forward, beyond))
+            })
+        })
+    }
+
+    /// The outlines of a patch. An inner loop is left out unless `keeps` a face beyond it.
+    fn floor_regions(&self, patch: &[NodeId], keeps: impl Fn(NodeId) -> bool) -> Option<Vec<Region>> {
+        let graph = self.graph;
+        let mut dropped = Vec::new();
+        for &floor in &self.floors {
+            for rim in graph.node(floor).rims.iter().skip(1) {
+                let beyond = || rim.iter().filter_map(|edge| graph.across(floor, *edge));
+                if !beyond().any(&keeps) {
+                    dropped.extend(beyond());
+                }
+            }
+        }
+        // What lies in a dropped loop is covered too, and so are the blends round it.
+        dropped.sort_unstable();
+        let is_dropped = |node: &NodeId| dropped.binary_search(node).is_ok();
+        let patch: Vec<_> = patch.iter().copied().filter(|node| !is_dropped(node)).collect();
+        let edges = self.border(&patch).filter(|(.., beyond)| !is_dropped(beyond));
+        let traces = edges.map(|(edge, forward, _)| graph.edge_trace(edge, forward, &self.frame)).collect();
+        let closing = Closing::new(traces, graph.slack());
+        closing.regions(closing.bounds(), Ends::Chord).filter(|regions| !regions.is_empty())
+    }
+
+    /// The loops round what stands on the floor.
+    fn islands(&self) -> Vec<Trace> {
+        let (graph, up) = (self.graph, self.frame.z);
+        let rises = |node: &NodeId| graph.reach(&[*node], &up)[1] > self.levels[0] + graph.skin();
+        let feet = self.floors.iter().flat_map(|&floor| {
+            graph.node(floor).rims.iter().skip(1).flatten().filter_map(move |edge| graph.across(floor, *edge))
+        });
+        let mut feet: Vec<_> = feet.filter(|foot| rises(foot) && !self.walls.contains(foot)).collect();
+        if feet.is_empty() {
+            return Vec::new();
+        }
+        feet.sort_unstable();
+        let is_foot = |node: &NodeId| feet.binary_search(node).is_ok();
+        let patch = self.patch();
+        let round_feet = graph
+            .spread(feet.iter().copied().filter(|foot| patch.binary_search(foot).is_ok()), |_, next| {
+                patch.binary_search(&next).is_ok() && !self.floors.contains(&next)
+            });
+        let on_island = |(edge, _, beyond): &(crate::part::EdgeId, bool, NodeId)| {
+            is_foot(beyond) || graph.across(*beyond, *edge).is_some_and(|inner| round_feet.contains(&inner))
+        };
+        let edges = self.border(&patch).filter(on_island).filter(|(.., beyond)| !self.walls.contains(beyond));
+        edges.map(|(edge, forward, _)| graph.edge_trace(edge, forward, &self.frame)).collect()
+    }
+
+    /// The regions as prisms, if they cover the floors and hold no material.
+    fn empty(&self, regions: Vec<Region>) -> Option<Vec<Sweep>> {
+        let graph = self.graph;
+        let sweeps: Vec<_> =
+            regions.into_iter().filter_map(|it| Sweep::prism(self.frame, it, self.levels)).collect();
+        let is_covered = |(point, _): &(Vec3, Vec3)| {
+            sweeps.iter().any(|it| it.covers(self.frame.local(point).xy(), graph.skin()))
+        };
+        let covers = self.floors.iter().all(|floor| graph.samples(*floor).iter().all(is_covered));
+        (!sweeps.is_empty() && covers && sweeps.iter().all(|it| graph.is_empty(it, self.blends)))
+            .then_some(sweeps)
+    }
+
+    /// Runs each prism on at its open ends, out of the blank or up to the first thing in its way.
+    fn grown(&self, sweeps: Option<Vec<Sweep>>) -> Vec<Sweep> {
+        let graph = self.graph;
+        let grow = |sweep: Sweep| {
+            let Path::Prism { length } = sweep.path else { return sweep };
+            let base = sweep.frame.origin.dot(&self.frame.z);
+            let most = [
+                if self.is_ended[0] { 0.0 } else { (-graph.blank_high(&-self.frame.z) - base).min(0.0) },
+                (if self.is_ended[1] { self.levels[1] } else { graph.blank_high(&self.frame.z) } - base)
+                    .max(length),
+            ];
+            let mut ends = [0.0, length];
+            for end in 0..2 {
+                if (most[end] - ends[end]).abs() < 1e-6 {
+                    continue;
+                }
+                // From a little way back, so that a face right at the end is met.
+                let back = (2.0 * graph.skin()).min(length);
+                let more = |to: f64| sweep.stretched(if end == 0 { [to, back] } else { [length - back, to] });
+                let mut to = most[end];
+                let _ = graph.intrusions(&more(to), self.blends, &mut |point| {
+                    let height = point.dot(&self.frame.z) - base;
+                    to = if end == 0 { to.max(height) } else { to.min(height) };
+                    Continue(())
+                });
+                let is_further = if end == 0 { to < 0.0 } else { to > length };
+                if to == most[end] || (is_further && graph.is_empty(&more(to), self.blends)) {
+                    ends[end] = to;
+                }
+            }
+            sweep.stretched(ends)
+        };
+        sweeps.into_iter().flatten().map(grow).collect()
+    }
+}
