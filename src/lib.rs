@@ -38,6 +38,7 @@ mod rules;
 mod solid;
 mod terms;
 mod text;
+mod unfold;
 
 pub use error::{Error, ErrorKind, Result};
 pub use export::ParquetWriter;
@@ -52,3 +53,4 @@ pub use process::{
     Blank, BodyPlan, Caution, Operation, PlannedFeature, Precedence, ProcessPlan, Setup, plan,
 };
 pub use rules::{Rules, RulesBuilder};
+pub use unfold::{BendLine, FlatPattern, RefusedBody, UnfoldOptions, Unfolding, unfold};

@@ -12,14 +12,16 @@ use super::flags::Common;
 use super::inputs::Input;
 use super::output::format_of;
 use super::terminal;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::export::arctec::{self, Syntax};
 use crate::export::{glb, mdi};
 use crate::part::Part;
+use crate::unfold::{FlatPattern, UnfoldOptions, unfold};
 
 const EXAMPLES: &str = "\
 Examples:
   featrec convert shaft.step shaft.arctec
+  featrec convert plate.geo plate.dxf
   featrec convert shaft.step - --to arctec-lisp";
 
 #[derive(Args)]
@@ -49,6 +51,10 @@ enum Target {
     /// Measuring points as VDA-FS MDI elements (.vda, .mdi)
     #[value(aliases = ["vda", "vdafs"])]
     Mdi,
+    /// The flat pattern of a sheet part or GEO file as DXF (.dxf)
+    Dxf,
+    /// The same as TRUMPF GEO (.geo)
+    Geo,
 }
 
 /// The new file's content, and warnings of what it leaves out.
@@ -60,7 +66,22 @@ fn convert(part: &Part, target: Target, common: &Common) -> Result<(Vec<u8>, Vec
         Target::ArctecLisp => arctec(Syntax::Lisp),
         Target::Glb => glb::write(part, &common.options()),
         Target::Mdi => mdi::write(part, &common.load_rules()?, &common.options()),
+        Target::Dxf => flat(part, common, |pattern| pattern.to_dxf().into_bytes()),
+        Target::Geo => flat(part, common, FlatPattern::to_geo),
     }
+}
+
+fn flat(part: &Part, common: &Common, draw: fn(&FlatPattern) -> Vec<u8>) -> Result<(Vec<u8>, Vec<String>)> {
+    let unfolding = unfold(part, &common.load_rules()?, &common.options(), &UnfoldOptions::default())?;
+    let [pattern] = &unfolding.patterns[..] else {
+        let count = unfolding.patterns.len();
+        return Err(Error::unsupported(format!(
+            "it has {count} sheet bodies; `featrec unfold` writes a file for each"
+        )));
+    };
+    let left_out =
+        unfolding.refused.iter().map(|body| format!("\"{}\" is left out: {}", body.name, body.cause));
+    Ok((draw(pattern), pattern.warnings.iter().cloned().chain(left_out).collect()))
 }
 
 pub fn run(Arguments { input, output, to }: Arguments, common: &Common) -> Outcome {

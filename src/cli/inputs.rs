@@ -55,6 +55,17 @@ pub fn several(paths: &[PathBuf]) -> bool {
     paths.len() > 1 || paths.iter().any(|path| is_folder(path))
 }
 
+/// Whether a search of the folders among `paths` would come to `place`, which need not exist yet.
+pub fn lies_in(place: &Path, paths: &[PathBuf]) -> bool {
+    let place = std::path::absolute(place).unwrap_or_default();
+    let Some(place) = place.ancestors().find_map(|it| it.canonicalize().ok()) else { return false };
+    paths
+        .iter()
+        .filter(|path| is_folder(path))
+        .flat_map(|path| path.canonicalize())
+        .any(|it| place.starts_with(it))
+}
+
 fn is_folder(path: &Path) -> bool {
     path != Path::new("-") && path.is_dir()
 }

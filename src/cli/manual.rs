@@ -43,6 +43,7 @@ enum Described {
     Recognize,
     Plan,
     Graph,
+    Unfold,
 }
 
 pub fn schema(arguments: Schema) -> Outcome {
@@ -51,6 +52,7 @@ pub fn schema(arguments: Schema) -> Outcome {
         Described::Recognize => generator.into_root_schema_for::<Recognition>(),
         Described::Plan => generator.into_root_schema_for::<ProcessPlan>(),
         Described::Graph => generator.into_root_schema_for::<crate::PartGraph>(),
+        Described::Unfold => generator.into_root_schema_for::<crate::FlatPattern>(),
     };
     let mut output = Output::standard();
     output.json(&schema, true)?;

@@ -20,6 +20,7 @@ mod resume;
 mod rules;
 mod stats;
 mod terminal;
+mod unfold;
 
 use std::ffi::OsString;
 
@@ -35,6 +36,7 @@ Examples:
   featrec recognize archive/ -o features.parquet
   featrec inspect shaft.step -o shaft.csv
   featrec plan shaft.step
+  featrec unfold bracket.step -o bracket.dxf
   featrec report shaft.step -o shaft.html
 
 Exit status: 0 done, 1 an input or rule file was refused, 2 wrong usage.";
@@ -58,6 +60,8 @@ enum Command {
     Inspect(Box<inspect::Arguments>),
     /// Plan the stock, set-ups and operations of a part
     Plan(plan::Arguments),
+    /// Lay sheet parts flat, as DXF or GEO
+    Unfold(unfold::Arguments),
     /// Write one HTML page with the part in 3D, its features and its plans
     Report(report::Arguments),
     /// Print the sorted neighbourhood graph of parts
@@ -85,6 +89,7 @@ impl Command {
             Self::Report(arguments) => report::run(arguments, common),
             Self::Inspect(arguments) => inspect::run(*arguments, common),
             Self::Plan(arguments) => plan::run(arguments, common),
+            Self::Unfold(arguments) => unfold::run(arguments, common),
             Self::Graph(arguments) => graph::run(arguments, common),
             Self::Explain(arguments) => explain::run(arguments, common),
             Self::Rules(arguments) => rules::run(arguments, common),

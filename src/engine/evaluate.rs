@@ -210,7 +210,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Whether a test holds, or the least value that a measure has.
-    fn call(&mut self, definition: &'a Definition, arguments: &[Value]) -> Value {
+    pub(super) fn call(&mut self, definition: &'a Definition, arguments: &[Value]) -> Value {
         let answerable =
             !arguments.iter().any(|value| value.is_none()) && self.tick().is_continue() && self.may_descend();
         let mut clauses = definition.clauses.iter().filter(|_| answerable);

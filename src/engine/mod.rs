@@ -14,6 +14,7 @@ mod gather;
 mod ledger;
 mod matcher;
 mod miss;
+mod question;
 mod sets;
 mod solids;
 #[cfg(test)]

@@ -1,8 +1,11 @@
 //! Results as files: tables, JSON and the formats of other systems.
 
 pub mod arctec;
+pub mod blanks;
 mod caq;
 mod dmis;
+mod dxf;
+mod geo;
 pub mod glb;
 mod graph;
 pub mod grid;
@@ -13,6 +16,7 @@ mod qif;
 pub mod report;
 pub mod routing;
 pub mod rows;
+mod svg;
 pub mod table;
 
 pub use self::parquet::ParquetWriter;

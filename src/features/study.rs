@@ -46,6 +46,11 @@ impl<'a> Study<'a> {
         self.engine.pools.nodes(faces).to_vec()
     }
 
+    /// For questions to the rules that are no records.
+    pub fn engine(&mut self) -> &mut Engine<'a> {
+        &mut self.engine
+    }
+
     /// The cost of each rule and relation so far.
     pub fn stats(&self) -> Vec<RuleStats> {
         self.engine.stats()

@@ -13,6 +13,7 @@ mod tolerances;
 mod walls;
 mod word;
 
+pub use thickness::main_wall;
 pub use word::{Answer, Argument, Call, Dimension, Meaning, Type, Word};
 
 /// Words on one subject, under the heading that the reference gives them.

@@ -64,13 +64,13 @@ pub const CHAPTER: Chapter = Chapter {
     ],
 };
 
-struct Wall {
-    front: NodeId,
+pub struct Wall {
+    pub front: NodeId,
     back: NodeId,
     thickness: f64,
 }
 
-fn main_wall(graph: &Graph) -> Option<Wall> {
+pub fn main_wall(graph: &Graph) -> Option<Wall> {
     if let Some(flat) = &graph.body.flat {
         let [front, back] = [0, 1].map(|face| graph.node_of(FaceId(face)));
         return Some(Wall { front, back, thickness: flat.thickness });
