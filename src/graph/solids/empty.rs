@@ -5,7 +5,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use crate::geometry::{Curve, Vec2, Vec3};
-use crate::graph::{Graph, NodeId, Sorts};
+use crate::graph::{Convexity, Graph, NodeId, Sorts};
 use crate::part::sew::{BoxTree, Extent};
 use crate::part::{Edge, EdgeId};
 use crate::solid::outline::left_of;
@@ -18,7 +18,7 @@ const MOST_RAYS: usize = 32;
 type Found<'f> = &'f mut dyn FnMut(Vec3) -> ControlFlow<()>;
 
 impl Graph<'_> {
-    /// `blends`, which is sorted, are faces that may stand in it.
+    /// `blends` is sorted. Those of them that fill a corner may stand in it.
     pub fn is_empty(&self, sweep: &Sweep, blends: &[NodeId]) -> bool {
         self.intrusions(sweep, blends, &mut |_| Break(())).is_continue() && !self.is_buried(sweep, blends)
     }
@@ -32,7 +32,7 @@ impl Graph<'_> {
     }
 
     pub(super) fn intrusions(&self, sweep: &Sweep, blends: &[NodeId], found: Found) -> ControlFlow<()> {
-        let (skin, is_blend) = (self.skin(), |node: &NodeId| blends.binary_search(node).is_ok());
+        let (skin, is_blend) = (self.skin(), |node: &NodeId| self.fills(*node, blends));
         let extent = self.extent_of(sweep).grown(-skin / 2.0);
         let mut try_point = |point: Vec3| if sweep.holds(&point, skin) { found(point) } else { Continue(()) };
 
@@ -77,16 +77,23 @@ impl Graph<'_> {
         let Some(point) = points.into_iter().find(is_inside).map(|at| sweep.point(at, 0.53)) else {
             return false;
         };
-        let way = self.askew();
-        let is_behind_blend = |blend: &NodeId| {
-            let seen = self.spot(*blend).and_then(|spot| {
-                let way = (spot.point - point).try_normalize(1e-9)?;
-                self.first_hit(point, way).filter(|hit| hit.normal.dot(&way) > 0.0)
-            });
-            seen.is_some_and(|hit| blends.binary_search(&hit.node).is_ok())
+        let is_behind = |blend: &NodeId| {
+            let seen = self.spot(*blend).and_then(|spot| self.first_hit(point, (spot.point - point).try_normalize(1e-9)?));
+            seen.is_some_and(|hit| self.fills(hit.node, blends))
         };
-        self.first_hit(point, way).is_some_and(|hit| hit.normal.dot(&way) > 0.0)
-            && !blends.iter().any(is_behind_blend)
+        self.is_in_material(point) && {
+            let mut near = Vec::new();
+            self.nodes_in(&Extent::of([self.envelope().frame.local(&point)]), |node| near.push(node));
+            !near.iter().filter(|node| self.fills(**node, blends)).any(is_behind)
+        }
+    }
+
+    /// Whether a node is among the blends, and stands in an inner corner.
+    fn fills(&self, node: NodeId, blends: &[NodeId]) -> bool {
+        let is_hollow = || self.is(node, Sorts::INNER.and(Sorts::SPHERE)) || self.section(node).is_some_and(|it| it.radius < 0.0);
+        let corners = || self.adjacency.neighbours(node).iter().filter(|it| it.kind == Convexity::Concave).count();
+        let is_strip = self.is(node, Sorts::PLANE.or(Sorts::CONE));
+        blends.binary_search(&node).is_ok() && if is_strip { corners() >= 2 } else { is_hollow() }
     }
 
     fn edge_tree(&self) -> &BoxTree {

@@ -115,7 +115,7 @@ impl Graph<'_> {
     }
 
     /// Whether the air all over a face lies in some sweeps, or outside the blank.
-    pub(super) fn is_bared(&self, node: NodeId, sweeps: &[Sweep]) -> bool {
+    pub fn is_bared(&self, node: NodeId, sweeps: &[Sweep]) -> bool {
         let is_taken = |(point, normal): &(Vec3, Vec3)| {
             let air = point + normal * 1.5 * self.skin();
             sweeps.iter().any(|it| it.contains(&air)) || air.dot(normal) > self.blank_high(normal)

@@ -5,8 +5,8 @@ use crate::geometry::{Curve, Frame, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId};
 use crate::part::{EdgeId, Face, Trim};
 use crate::solid::Segment;
-use crate::solid::closing::Trace;
-use crate::solid::outline::{follow, left_of, reversed};
+use crate::solid::closing::{Closing, Trace};
+use crate::solid::outline::{area, follow, left_of, reversed};
 use crate::solid::overlap::merged;
 
 /// How space is drawn in a plane.
@@ -50,6 +50,20 @@ impl Graph<'_> {
             trace.retain(|it| it.length() > self.slack() / 4.0);
         }
         merged(traces, self.slack() / 2.0)
+    }
+
+    /// The length of the walls' outline, seen along `way`.
+    pub fn girth(&self, walls: &[NodeId], way: Vec3) -> Option<f64> {
+        Some(self.traces(walls, View::Along(self.frame_about(way)?)).iter().flatten().map(Segment::length).sum())
+    }
+
+    /// Whether that outline is closed, with the air inside it.
+    pub fn encircle(&self, walls: &[NodeId], way: Vec3) -> bool {
+        self.frame_about(way).is_some_and(|frame| {
+            let traces = self.traces(walls, View::Along(frame));
+            let inside: f64 = traces.iter().map(|trace| area(trace)).sum();
+            inside > 0.0 && Closing::new(traces, self.slack()).is_closed()
+        })
     }
 
     fn plane_trace(&self, node: NodeId, normal: Vec3, view: View) -> Option<Segment> {

@@ -136,6 +136,10 @@ pub const CHAPTER: Chapter = Chapter {
         .costly(),
         test("empty", &[SOLID], "No material lies in the solid.", |call| is_empty(call, &[])).costly(),
         test("empty", &[SOLID, BLENDS], "None but that of these blends.", |call| is_empty(call, call.faces(1))).costly(),
+        measure("bared", &[FACES, SOLID], Type::Faces, "Those of the faces that the solid lies on all over.", |call| {
+            call.faces(0).iter().copied().filter(|face| call.graph.is_bared(*face, call.solid(1))).collect::<Vec<_>>().into()
+        })
+        .costly(),
         test("holds_body", &[SOLID], "The whole body lies in the solid.", |call| call.graph.is_held_by(call.solid(0))).costly(),
         measure("volume", &[SOLID], Type::VOLUME, "The sum of its sweeps' volumes, overlaps included.", |call| {
             call.solid(0).iter().map(Sweep::volume).sum::<f64>().into()
