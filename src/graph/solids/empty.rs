@@ -78,7 +78,9 @@ impl Graph<'_> {
             return false;
         };
         let is_behind = |blend: &NodeId| {
-            let seen = self.spot(*blend).and_then(|spot| self.first_hit(point, (spot.point - point).try_normalize(1e-9)?));
+            let seen = self
+                .spot(*blend)
+                .and_then(|spot| self.first_hit(point, (spot.point - point).try_normalize(1e-9)?));
             seen.is_some_and(|hit| self.fills(hit.node, blends))
         };
         self.is_in_material(point) && {
@@ -90,8 +92,12 @@ impl Graph<'_> {
 
     /// Whether a node is among the blends, and stands in an inner corner.
     fn fills(&self, node: NodeId, blends: &[NodeId]) -> bool {
-        let is_hollow = || self.is(node, Sorts::INNER.and(Sorts::SPHERE)) || self.section(node).is_some_and(|it| it.radius < 0.0);
-        let corners = || self.adjacency.neighbours(node).iter().filter(|it| it.kind == Convexity::Concave).count();
+        let is_hollow = || {
+            self.is(node, Sorts::INNER.and(Sorts::SPHERE))
+                || self.section(node).is_some_and(|it| it.radius < 0.0)
+        };
+        let corners =
+            || self.adjacency.neighbours(node).iter().filter(|it| it.kind == Convexity::Concave).count();
         let is_strip = self.is(node, Sorts::PLANE.or(Sorts::CONE));
         blends.binary_search(&node).is_ok() && if is_strip { corners() >= 2 } else { is_hollow() }
     }

@@ -42,6 +42,13 @@ impl Graph<'_> {
         sweeps.map(|it| it.high(way)).reduce(f64::max).unwrap_or_else(|| self.envelope().high(way))
     }
 
+    fn is_in_blank(&self, point: &Vec3) -> bool {
+        match self.metal.blank.get() {
+            Some(blank) => blank.iter().any(|it| it.contains(point)),
+            None => self.envelope().extent.contains(&self.envelope().frame.local(point)),
+        }
+    }
+
     /// The box that holds the blank, in a frame's coordinates.
     fn blank_box(&self, frame: &Frame) -> [Vec3; 2] {
         let corner = |sense: f64| {

@@ -118,7 +118,7 @@ impl Graph<'_> {
     pub fn is_bared(&self, node: NodeId, sweeps: &[Sweep]) -> bool {
         let is_taken = |(point, normal): &(Vec3, Vec3)| {
             let air = point + normal * 1.5 * self.skin();
-            sweeps.iter().any(|it| it.contains(&air)) || air.dot(normal) > self.blank_high(normal)
+            sweeps.iter().any(|it| it.contains(&air)) || !self.is_in_blank(&air)
         };
         self.samples(node).iter().all(is_taken)
     }

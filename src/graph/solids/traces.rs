@@ -54,7 +54,13 @@ impl Graph<'_> {
 
     /// The length of the walls' outline, seen along `way`.
     pub fn girth(&self, walls: &[NodeId], way: Vec3) -> Option<f64> {
-        Some(self.traces(walls, View::Along(self.frame_about(way)?)).iter().flatten().map(Segment::length).sum())
+        Some(
+            self.traces(walls, View::Along(self.frame_about(way)?))
+                .iter()
+                .flatten()
+                .map(Segment::length)
+                .sum(),
+        )
     }
 
     /// Whether that outline is closed, with the air inside it.

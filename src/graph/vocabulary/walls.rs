@@ -75,13 +75,20 @@ pub const WALLS: Chapter = Chapter {
             "The faces bound a convex space of air: none bulges, and none has its centroid behind another.",
             |call| bound_convex_space(call.graph, call.faces(0)),
         ),
-        test("encircle", &[FACES, DIRECTION], "Seen along the direction, the walls form a closed ring round air.", |call| {
-            unit(call, 1).is_some_and(|way| call.graph.encircle(call.faces(0), way))
-        })
+        test(
+            "encircle",
+            &[FACES, DIRECTION],
+            "Seen along the direction, the walls form a closed ring round air.",
+            |call| unit(call, 1).is_some_and(|way| call.graph.encircle(call.faces(0), way)),
+        )
         .costly(),
-        measure("girth", &[FACES, DIRECTION], Type::LENGTH, "The length of the walls' outline, seen along the direction.", |call| {
-            unit(call, 1).and_then(|way| call.graph.girth(call.faces(0), way)).into()
-        })
+        measure(
+            "girth",
+            &[FACES, DIRECTION],
+            Type::LENGTH,
+            "The length of the walls' outline, seen along the direction.",
+            |call| unit(call, 1).and_then(|way| call.graph.girth(call.faces(0), way)).into(),
+        )
         .costly(),
         measure(
             "band",
