@@ -6,6 +6,7 @@ mod prisms;
 mod traces;
 mod turned;
 mod volume;
+mod wedges;
 
 use std::sync::OnceLock;
 

@@ -1,6 +1,7 @@
 //! A face seen as a strip: which way it runs, what lies along its two sides, and how it is curved
 //! across. A cylinder runs along its axis, and so does a slender cone's sector. Any other cone or
-//! torus runs round its axis, and a freeform face the way in which it is least curved.
+//! torus runs round its axis, and so does a freeform face that is like a short cone. Other freeform
+//! faces run the way in which they are least curved.
 
 use smallvec::SmallVec;
 
@@ -43,6 +44,11 @@ impl Graph<'_> {
         flanks
     }
 
+    /// The parameter of a curved strip's surface that runs along it.
+    pub fn runs_along(&self, node: NodeId) -> Option<usize> {
+        self.trims(node).next().and_then(|(face, trim)| lengthwise(face, trim))
+    }
+
     /// Whether `a` and `b` lie along opposite sides of `node`. On a plane, any two parallel edges
     /// with the face between them are such sides.
     pub fn lies_between(&self, node: NodeId, a: NodeId, b: NodeId) -> bool {
@@ -62,6 +68,11 @@ impl Graph<'_> {
     /// How far `node` reaches away from its edge with `other`.
     pub fn breadth(&self, node: NodeId, other: NodeId) -> Option<f64> {
         let width = |[low, high]: [f64; 2]| high - low;
+        if let Some((face, trim)) = self.trims(node).next().filter(|_| self.is(node, Sorts::FREEFORM))
+            && let Some(across) = short_rulings(face, trim)
+        {
+            return Some(bending(face, trim, across).1);
+        }
         let is_band = self.is(node, Sorts::AXIAL)
             || (self.is(node, Sorts::CIRCULAR) && self.node(node).rims.len() <= 2);
         match &self.body.edge(*self.link(node, other)?.edges.first()?).curve {
@@ -99,7 +110,7 @@ impl Graph<'_> {
                     * 2.0,
             ),
             Surface::Freeform(_) => {
-                let across = 1 - lengthwise(face, trim)?;
+                let across = 1 - lengthwise(face, trim).filter(|_| short_rulings(face, trim).is_none())?;
                 let (curvature, width) = bending(face, trim, across);
                 ((curvature.abs() > 1e-6).then(|| curvature.recip())?, (width * curvature).abs())
             }
@@ -119,11 +130,28 @@ fn lengthwise(face: &Face, trim: &Trim) -> Option<usize> {
             Some(1)
         }
         Surface::Cone { .. } | Surface::Torus { .. } => Some(0),
-        Surface::Freeform(_) => {
-            Some(usize::from(bending(face, trim, 0).0.abs() > bending(face, trim, 1).0.abs()))
-        }
+        Surface::Freeform(_) => Some(short_rulings(face, trim).map_or_else(
+            || usize::from(bending(face, trim, 0).0.abs() > 1.001 * bending(face, trim, 1).0.abs()),
+            |across| 1 - across,
+        )),
         _ => None,
     }
+}
+
+/// The parameter in which a freeform face is short and straight, if those lines fan out as on a cone.
+fn short_rulings(face: &Face, trim: &Trim) -> Option<usize> {
+    let bendings = [0, 1].map(|parameter| bending(face, trim, parameter));
+    let across = usize::from(bendings[1].1 < bendings[0].1);
+    let ((curvature, width), length) = (bendings[across], bendings[1 - across].1);
+    let ruling = |share: f64| {
+        let at = |end: f64| {
+            let shares = if across == 0 { Vec2::new(end, share) } else { Vec2::new(share, end) };
+            face.surface.point(trim.bounds[0] + (trim.bounds[1] - trim.bounds[0]).component_mul(&shares))
+        };
+        at(1.0) - at(0.0)
+    };
+    let fans_out = || [0.1, 0.9].into_iter().any(|share| ruling(share).angle(&ruling(0.45)) > 0.01);
+    ((curvature * width).abs() < 0.02 && 1.5 * width < length && fans_out()).then_some(across)
 }
 
 /// The curvature along one parameter through the middle of a face, positive where it bulges, and

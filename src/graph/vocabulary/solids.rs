@@ -69,6 +69,15 @@ pub const CHAPTER: Chapter = Chapter {
         )
         .costly(),
         measure(
+            "wedges",
+            &[("strips", Type::Faces)],
+            Type::Solid,
+            "What lies between each strip and the sharp edge in which the faces beside it would meet. Where \
+             that edge is in the material, the solid `adds`; the others hold no material.",
+            |call| call.graph.wedges(call.faces(0)).into(),
+        )
+        .costly(),
+        measure(
             "extruded",
             &[("plane", Type::Face(Sorts::PLANE)), ("from", Type::LENGTH), ("to", Type::LENGTH)],
             Type::Solid,
