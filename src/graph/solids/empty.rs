@@ -55,7 +55,7 @@ impl Graph<'_> {
             let (mut at, mut left) = (from, (to - from).norm());
             while let Some(hit) = self.first_hit_within(at, way, left) {
                 (at, left) = (at + way * hit.distance, left - hit.distance);
-                if !is_blend(&hit.node) {
+                if !is_blend(&hit.node) && !self.is_at_curved_rim(hit.node, at) {
                     try_point(at)?;
                 }
             }
@@ -100,6 +100,28 @@ impl Graph<'_> {
             || self.adjacency.neighbours(node).iter().filter(|it| it.kind == Convexity::Concave).count();
         let is_strip = self.is(node, Sorts::PLANE.or(Sorts::CONE));
         blends.binary_search(&node).is_ok() && if is_strip { corners() >= 2 } else { is_hollow() }
+    }
+
+    /// Whether a point is so near a free curve round a face that a ray may hit the face in error:
+    /// a trim follows such edges by chords. The edges themselves are tried exactly.
+    fn is_at_curved_rim(&self, node: NodeId, point: Vec3) -> bool {
+        let (mut is_near, place) = (false, Extent::of([self.envelope().frame.local(&point)]));
+        self.edge_tree().overlapping(&place.grown(10.0 * self.skin()), &mut |at| {
+            let edge = &self.body.edges[at];
+            if !is_near
+                && self.sides[at].contains(&node)
+                && !matches!(edge.curve, Curve::Line { .. } | Curve::Circle { .. })
+            {
+                let points = edge.sample(self.skin() / 2.0, 0.3);
+                let doubt = 2.0 * self.skin() + edge.length() / 400.0;
+                is_near = points.windows(2).any(|pair| {
+                    let (offset, chord) = (point - pair[0].1, pair[1].1 - pair[0].1);
+                    (offset - chord * (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0)).norm()
+                        < doubt
+                });
+            }
+        });
+        is_near
     }
 
     fn edge_tree(&self) -> &BoxTree {

@@ -27,6 +27,8 @@ struct Section {
 /// A section, closed to the sharp edge.
 struct Corner {
     contour: Contour,
+    /// The same with a margin on the side of the air, so that no film is left beside the strip.
+    roomy: Option<Contour>,
     /// The edge lies in the material.
     is_filled: bool,
     /// From the strip's borders to the edge, at most.
@@ -76,7 +78,8 @@ impl Graph<'_> {
         }
         let flanks = self.flanks(node);
         let side = |point: Vec3| {
-            let gaps = flanks.iter().map(|(flank, _)| (*flank, (self.nearest_on(*flank, point).0 - point).norm()));
+            let gaps =
+                flanks.iter().map(|(flank, _)| (*flank, (self.nearest_on(*flank, point).0 - point).norm()));
             let near = gaps.filter(|(_, gap)| *gap <= 2.0 * self.skin());
             ties::greatest(near, |(flank, _)| self.node(*flank).area).map(|(flank, _)| flank)
         };
@@ -124,6 +127,7 @@ impl Graph<'_> {
             let point = a + one * (b - a).perp(&other) / one.perp(&other);
             ((point - middle).norm() < 2.0 * (to - from).norm()).then_some(point)
         };
+        let air = Vec2::new(section.normal.dot(&x), section.normal.dot(&y)).try_normalize(1e-9)?;
         let sides = match meeting([from, to]).filter(|_| own.sweep().abs() < 2.6) {
             Some(first) => {
                 let exact = (0..4).try_fold(first, |tip, _| meeting([tip; 2]));
@@ -136,6 +140,12 @@ impl Graph<'_> {
                 let tip = exact.unwrap_or(first);
                 vec![leg(1, to, tip), leg(0, from, tip).reversed()]
             }
+            // A cone that has lost a side is closed square to its axis.
+            None if own.is_line() => {
+                let corners = [Vec2::new(from.x, to.y), Vec2::new(to.x, from.y)];
+                let tip = ties::greatest(corners, |it| it.dot(&air)).filter(|_| outward.is_some())?;
+                vec![Segment::line(to, tip), Segment::line(tip, from)]
+            }
             // A half round has two corners.
             None => {
                 let (centre, _) = own.circle()?;
@@ -145,18 +155,27 @@ impl Graph<'_> {
             }
         };
         let tip = sides[0].to;
+        let is_filled = (tip - own.point(0.5)).dot(&air) < 0.0;
+        let margin = 4.0 * self.skin();
+        let sense = left_of(own.tangent(0.5)).dot(&air).signum();
+        let lifted = |end: f64| own.point(end) + left_of(own.tangent(end)) * (sense * margin);
+        let tips = sides[1..].iter().map(|side| side.from + air * 1.5 * margin);
+        let round: Vec<_> = [to, lifted(1.0)].into_iter().chain(tips).chain([lifted(0.0), from]).collect();
+        let roomy = [own].into_iter().chain(round.windows(2).map(|pair| Segment::line(pair[0], pair[1])));
         Some(Corner {
-            is_filled: (in_space(tip) - in_space(own.point(0.5))).dot(&section.normal) < 0.0,
+            is_filled,
+            roomy: (!is_filled && sides.iter().all(Segment::is_line)).then(|| roomy.collect()),
             size: (tip - to).norm().max((tip - from).norm()),
             contour: [own].into_iter().chain(sides).collect(),
         })
     }
 
-    /// The sweep as material that stays, or as a cut if it is empty.
-    fn vetted(&self, sweep: Option<Sweep>, is_filled: bool) -> Option<Sweep> {
-        let mut sweep = sweep?;
-        sweep.adds = is_filled;
-        (is_filled || self.is_empty(&sweep, &[])).then_some(sweep)
+    /// A corner swept as material that stays, or as a cut if it is empty.
+    fn swept(&self, corner: &Corner, sweep: impl Fn(Contour) -> Option<Sweep>) -> Option<Sweep> {
+        let mut sweeps = corner.roomy.iter().chain([&corner.contour]).cloned().filter_map(sweep);
+        let mut sweep = sweeps.find(|it| corner.is_filled || self.is_empty(it, &[]))?;
+        sweep.adds = corner.is_filled;
+        Some(sweep)
     }
 
     fn flat_wedge(&self, node: NodeId, strips: &[NodeId]) -> Vec<Sweep> {
@@ -169,13 +188,15 @@ impl Graph<'_> {
         };
         let pairs = borders().flat_map(|a| borders().map(move |b| (a, b)));
         let pairs = pairs.filter(|(a, b)| a.0 < b.0 && self.lies_between(node, a.0, b.0));
-        let prism = ties::greatest(pairs, |(a, b)| a.1.length() + b.1.length()).and_then(|((a, one), (b, other))| {
-            let (from, way) = (one.point_at(0.5), (one.point_at(1.0) - one.point_at(0.0)).try_normalize(1e-9)?);
-            let to = other.point_at(0.5) - way * (other.point_at(0.5) - from).dot(&way);
-            let points = [from, from.lerp(&to, 0.5), to];
-            let section = Section { points, normal: self.normal(node)?, sides: [Some(a), Some(b)] };
-            self.straight_wedge(node, &section, way, strips)
-        });
+        let prism =
+            ties::greatest(pairs, |(a, b)| a.1.length() + b.1.length()).and_then(|((a, one), (b, other))| {
+                let (from, way) =
+                    (one.point_at(0.5), (one.point_at(1.0) - one.point_at(0.0)).try_normalize(1e-9)?);
+                let to = other.point_at(0.5) - way * (other.point_at(0.5) - from).dot(&way);
+                let points = [from, from.lerp(&to, 0.5), to];
+                let section = Section { points, normal: self.normal(node)?, sides: [Some(a), Some(b)] };
+                self.straight_wedge(node, &section, way, strips)
+            });
         let mut sweeps = Vec::from_iter(prism);
         // No prism along the strip reaches into a mitre, nor over the patch where three strips meet.
         if !sweeps.iter().any(|it| it.adds) && !self.is_bared(node, &sweeps) {
@@ -192,7 +213,8 @@ impl Graph<'_> {
 
     fn straight_wedge(&self, node: NodeId, section: &Section, way: Vec3, strips: &[NodeId]) -> Option<Sweep> {
         let frame = Frame::new(section.points[1], way, Some(section.normal))?;
-        let Corner { contour, is_filled, size } = self.corner(section, View::Along(frame))?;
+        let corner = self.corner(section, View::Along(frame))?;
+        let Corner { is_filled, size, .. } = corner;
         let full = self.reach(&[node], &way);
         // What a mitre leaves: the stretch in which the strip has its whole width.
         let mut square = full;
@@ -201,7 +223,8 @@ impl Graph<'_> {
             let edges = self.link(node, other.node)?.edges.iter().map(|edge| self.edge_reach(*edge, &way));
             let [low, high] = edges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
             let end = usize::from(low + high > full[0] + full[1]);
-            let is_at_end = if end == 0 { low <= full[0] + self.skin() } else { high >= full[1] - self.skin() };
+            let is_at_end =
+                if end == 0 { low <= full[0] + self.skin() } else { high >= full[1] - self.skin() };
             if section.sides.contains(&Some(other.node)) || !is_at_end || high - low > 4.0 * size {
                 continue;
             }
@@ -217,7 +240,7 @@ impl Graph<'_> {
         let base = frame.origin.dot(&way);
         let tries = [longest, [longest[0], square[1]], [square[0], longest[1]], square];
         tries.into_iter().find_map(|ends| {
-            self.vetted(Sweep::prism(frame, vec![contour.clone()], ends.map(|end| end - base)), is_filled)
+            self.swept(&corner, |contour| Sweep::prism(frame, vec![contour], ends.map(|end| end - base)))
         })
     }
 
@@ -232,15 +255,19 @@ impl Graph<'_> {
         let middle = self.node(node).centroid - own.origin;
         let start = ties::greatest(starts, |it| it.cross(&middle).dot(&own.z).atan2(it.dot(&middle)))?;
         let frame = Frame::new(own.origin, own.z, Some(start))?;
-        let corner = self.corner(&self.section_at(node, 0.47)?, View::Round(frame))?;
+        let mut section = self.section_at(node, 0.47)?;
+        section.sides = section.sides.map(|side| side.filter(|side| self.revolves(*side, node)));
+        let corner = self.corner(&section, View::Round(frame))?;
         self.revolved_wedge(frame, angle, corner)
     }
 
-    fn revolved_wedge(&self, frame: Frame, angle: f64, mut corner: Corner) -> Option<Sweep> {
-        for point in corner.contour.iter_mut().flat_map(|it| [&mut it.from, &mut it.to]) {
-            point.x = point.x.max(0.0);
-        }
-        self.vetted(Sweep::new(frame, Path::Revolution { angle }, vec![corner.contour]), corner.is_filled)
+    fn revolved_wedge(&self, frame: Frame, angle: f64, corner: Corner) -> Option<Sweep> {
+        self.swept(&corner, |mut contour| {
+            for point in contour.iter_mut().flat_map(|it| [&mut it.from, &mut it.to]) {
+                point.x = point.x.max(0.0);
+            }
+            Sweep::new(frame, Path::Revolution { angle }, vec![contour])
+        })
     }
 
     /// The patch where three roundings meet turns one's section into the next one's.
@@ -248,7 +275,8 @@ impl Graph<'_> {
         let Surface::Sphere { frame: ball, radius } = self.surface(node) else { return None };
         let others = self.adjacency.neighbours(node).iter().map(|it| it.node);
         let ways = others.filter(|it| strips.binary_search(it).is_ok()).filter_map(|strip| {
-            let (axis, centroid) = (self.axis(strip).filter(|_| self.is(strip, Sorts::CYLINDER))?, self.node(strip).centroid);
+            let (axis, centroid) =
+                (self.axis(strip).filter(|_| self.is(strip, Sorts::CYLINDER))?, self.node(strip).centroid);
             let away = (axis.foot(&centroid) - ball.origin).try_normalize(1e-9)?;
             Some((strip, away))
         });
@@ -260,7 +288,8 @@ impl Graph<'_> {
         let frame = Frame::new(ball.origin, pole, Some(a.1.cross(&pole)))?;
         let inward = (self.node(node).centroid - ball.origin).try_normalize(1e-9)?;
         let frame = Frame::new(ball.origin, pole, Some(frame.x * frame.x.dot(&inward).signum()))?;
-        let frame = if frame.y.dot(&inward) > 0.0 { frame } else { Frame::new(ball.origin, -pole, Some(frame.x))? };
+        let frame =
+            if frame.y.dot(&inward) > 0.0 { frame } else { Frame::new(ball.origin, -pole, Some(frame.x))? };
         let section = self.section_at(a.0, 0.5)?;
         let back = a.1 * (ball.origin - section.points[1]).dot(&a.1);
         let section = Section { points: section.points.map(|it| it + back), sides: [None; 2], ..section };
@@ -269,28 +298,38 @@ impl Graph<'_> {
     }
 
     fn free_wedges(&self, node: NodeId) -> Vec<Sweep> {
-        let spine = |share: f64| Some(self.section_middle(node, share)?);
-        let Some(points) = (0..=8).map(|step| spine(f64::from(step) / 8.0)).collect::<Option<Vec<_>>>() else {
+        let spine = |share: f64| self.section_middle(node, share);
+        let Some(points) = (0..=8).map(|step| spine(f64::from(step) / 8.0)).collect::<Option<Vec<_>>>()
+        else {
             return Vec::new();
         };
         let turn: f64 = points.windows(3).map(|it| (it[1] - it[0]).angle(&(it[2] - it[1]))).sum();
-        let count = ((turn / ARC_TURN).ceil() as u32).clamp(2, MOST_ARCS);
+        let most = if self.section(node).is_some() {
+            MOST_ARCS
+        } else {
+            MOST_ARCS / 4 * self.node(node).pieces.len().max(2) as u32
+        };
+        let count = ((turn / ARC_TURN).ceil() as u32).clamp(2, most);
         let arc = |at: u32| {
             let share = |part: f64| (f64::from(at) + part) / f64::from(count);
-            let (section, from, to) = (self.section_at(node, share(0.5))?, spine(share(0.0))?, spine(share(1.0))?);
+            let (section, from, to) =
+                (self.section_at(node, share(0.5))?, spine(share(0.0))?, spine(share(1.0))?);
             let (back, on) = (from - section.points[1], to - section.points[1]);
             let pole = on.cross(&back);
             if pole.norm() < 1e-3 * back.norm() * on.norm() {
                 let frame = Frame::new(from, to - from, Some(section.normal))?;
                 let corner = self.corner(&section, View::Along(frame))?;
-                let prism = Sweep::prism(frame, vec![corner.contour], [0.0, (to - from).norm()]);
-                return self.vetted(prism, corner.is_filled);
+                return self.swept(&corner, |it| Sweep::prism(frame, vec![it], [0.0, (to - from).norm()]));
             }
             let inward = (back * on.norm_squared() - on * back.norm_squared()).cross(&pole);
             let centre = section.points[1] + inward / (2.0 * pole.norm_squared());
             let frame = Frame::new(centre, pole, Some(from - centre))?;
             let end = frame.local(&to);
-            self.revolved_wedge(frame, end.y.atan2(end.x).rem_euclid(TAU), self.corner(&section, View::Round(frame))?)
+            self.revolved_wedge(
+                frame,
+                end.y.atan2(end.x).rem_euclid(TAU),
+                self.corner(&section, View::Round(frame))?,
+            )
         };
         (0..count).filter_map(arc).collect()
     }
