@@ -18,7 +18,8 @@ pub enum ErrorKind {
     Limit,
 }
 
-/// A refusal, with its place and cause. It prints as `file:line: cause`.
+/// A refusal, with its place and cause. It prints as `file:line: cause`, and with one such line
+/// for each further fault of a tolerance file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct Error(Box<Refusal>);
 
@@ -30,6 +31,8 @@ struct Refusal {
     line: Option<usize>,
     cause: String,
     os_code: Option<i32>,
+    /// The file's other faults, where a reader goes on after the first.
+    further: Vec<Remark>,
 }
 
 /// The result of every fallible call in this crate.
@@ -37,11 +40,44 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Refusal { kind, file: None, line: None, cause: cause.into(), os_code: None }))
+        Self(Box::new(Refusal {
+            kind,
+            file: None,
+            line: None,
+            cause: cause.into(),
+            os_code: None,
+            further: Vec::new(),
+        }))
     }
 
     pub(crate) fn malformed(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Malformed, cause)
+    }
+
+    /// One refusal for all the faults of a file, if it has any. Its line and cause are the first's.
+    pub(crate) fn of_lines(mut faults: Vec<Remark>) -> Option<Self> {
+        const MOST: usize = 200;
+        faults.sort();
+        faults.dedup();
+        if faults.len() > MOST {
+            let more = faults.drain(MOST..).count();
+            faults.push(Remark::new(format!("{more} more lines are refused")));
+        }
+        let mut faults = faults.into_iter();
+        let Remark { line, text } = faults.next()?;
+        let mut error = Self::malformed(text);
+        (error.0.line, error.0.further) = (line, faults.collect());
+        Some(error)
+    }
+
+    /// Each fault as a refusal of its own.
+    pub(crate) fn each(&self) -> impl Iterator<Item = Self> {
+        let first = Remark { line: self.0.line, text: self.0.cause.clone() };
+        [first].into_iter().chain(self.0.further.clone()).map(|Remark { line, text }| {
+            let mut error = Self::new(self.0.kind, text);
+            (error.0.file, error.0.line) = (self.0.file.clone(), line);
+            error
+        })
     }
 
     pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
@@ -116,7 +152,8 @@ impl fmt::Display for Error {
             (None, Some(line)) => write!(f, "line {line}: ")?,
             (None, None) => {}
         }
-        f.write_str(&self.0.cause)
+        f.write_str(&self.0.cause)?;
+        self.each().skip(1).try_for_each(|further| write!(f, "\n{further}"))
     }
 }
 

@@ -85,12 +85,31 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
     Cow::Owned(shown)
 }
 
-/// A cell that a spreadsheet shows and does not evaluate: what would start a formula gets a `'`.
-/// It is [`harmless`] too, since a table often goes to a terminal.
+/// Where a spreadsheet may part cells though the file parts them at commas. A tab is spelled out.
+const OTHER_SEPARATORS: [char; 2] = [';', '|'];
+
+fn starts_formula(piece: &str) -> bool {
+    piece != "-"
+        && piece.trim_start_matches(|c: char| c == '"' || c.is_whitespace()).starts_with(['=', '+', '-', '@'])
+}
+
+/// A cell that a spreadsheet shows and does not evaluate, wherever it parts cells: what would start
+/// a formula gets a `'`. It is [`harmless`] too, since a table often goes to a terminal.
 pub fn inert_cell(text: &str) -> Cow<'_, str> {
     let text = harmless(text);
-    let formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-    if formula && text != "-" { Cow::Owned(format!("'{text}")) } else { text }
+    if !text.split(OTHER_SEPARATORS).any(starts_formula) {
+        return text;
+    }
+    let guard = |piece: &str| if starts_formula(piece.trim_end_matches(OTHER_SEPARATORS)) { "'" } else { "" };
+    text.split_inclusive(OTHER_SEPARATORS).flat_map(|piece| [guard(piece), piece]).collect::<String>().into()
+}
+
+/// The text that [`inert_cell`] was given.
+pub fn without_guards(cell: &str) -> String {
+    let is_guarded = |plain: &&str| starts_formula(plain.trim_end_matches(OTHER_SEPARATORS));
+    cell.split_inclusive(OTHER_SEPARATORS)
+        .map(|piece| piece.strip_prefix('\'').filter(is_guarded).unwrap_or(piece))
+        .collect()
 }
 
 #[cfg(test)]
@@ -102,6 +121,13 @@ mod tests {
         assert_eq!(harmless("Ø\x1b[2J\n\u{202e}"), r"Ø\u{1b}[2J\n\u{202e}");
         assert_eq!(["=1+1", " @A1", "a=b"].map(inert_cell), ["'=1+1", "' @A1", "a=b"]);
         assert_eq!(inert_cell("\t=1\x1b[2J"), r"\t=1\u{1b}[2J");
+    }
+
+    #[test]
+    fn no_separator_uncovers_a_formula() {
+        let texts = ["x;=1+1", "x| @A1;-;b", "x;\"=1\""];
+        assert_eq!(texts.map(inert_cell), ["x;'=1+1", "x|' @A1;-;b", "x;'\"=1\""]);
+        assert_eq!(texts.map(|text| without_guards(&inert_cell(text))), texts);
     }
 
     #[test]

@@ -78,7 +78,7 @@ pub fn run_only<T: Send>(
             }
             Err(error) if several => {
                 refused += 1;
-                terminal::error(&error);
+                error.each().for_each(terminal::error);
                 emit(Err(Refusal { error: error.within(&file), file }))
             }
             Err(error) => Err(error.into()),

@@ -32,7 +32,7 @@ impl Failure {
             Self::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
             Self::Write(error) => terminal::error(error),
             Self::Refused(error) if error.kind() == ErrorKind::Rules => terminal::diagnostic(error),
-            Self::Refused(error) => terminal::error(error),
+            Self::Refused(error) => error.each().for_each(terminal::error),
             Self::Reported => {}
             Self::Usage(message) => {
                 terminal::error(message);

@@ -163,7 +163,7 @@ impl Common {
 /// The flag of the commands that read a part's tolerances.
 #[derive(Args)]
 pub struct TolerancesFlag {
-    /// Add the fits, limits and datums in this file, given by feature id or face
+    /// Add the fits, limits and datums in this text file, CSV or .xlsx, given by size, feature id or face
     #[arg(long, value_name = "FILE")]
     tolerances: Option<PathBuf>,
 }

@@ -135,7 +135,7 @@ fn a_tolerance_file_that_does_not_fit_the_part_is_refused() {
         ("hole-9 H7", "the part has no feature hole-9"),
         ("face 1 H7", "the part has no face 1"),
         ("hole-1 Ø8 H7", "the model has 6 here, not 8"),
-        ("hole-1 6 +0.1", "too wide"),
+        ("hole-1 6 +4/0", "too wide"),
         ("hole-1.width H7", "it has depth, diameter"),
         ("hole-1 position 0.1 Z", "there is no datum Z"),
         ("general ISO 2768-x", "no general tolerance"),

@@ -18,3 +18,4 @@ mod report;
 mod rules;
 mod step1990;
 mod support;
+mod tolerances;

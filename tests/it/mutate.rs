@@ -84,6 +84,13 @@ pub fn whole_plan(bytes: &[u8]) -> bool {
     InspectionPlan::from_caq(bytes, &options()).map(|plan| written(&plan)).is_ok()
 }
 
+/// Reads a tolerance file for a part, and plans and writes with it. Tells whether it was read.
+pub fn whole_tolerances(bytes: &[u8], part: &Part) -> bool {
+    let (options, rules, mut part) = (options(), Rules::builtin(), part.clone());
+    let plan = |part: &Part| featrec::inspect(part, &rules, &options, &InspectOptions::default());
+    part.add_tolerances(bytes, &rules, &options).and_then(|()| plan(&part)).map(|plan| written(&plan)).is_ok()
+}
+
 /// Compiles rules on their own, and runs and explains them on a part. Tells whether they compiled.
 pub fn whole_rules(bytes: &[u8], part: &Part) -> bool {
     featrec::internals::alone(bytes)

@@ -1,8 +1,8 @@
 //! Seeded damage to a file of each format gives a result or a refusal, and never a panic.
 
-use featrec::{Options, Part, Rules};
+use featrec::{Options, Part};
 
-use crate::mutate::{mutate, whole_job, whole_plan, whole_rules};
+use crate::mutate::{mutate, whole_job, whole_plan, whole_rules, whole_tolerances};
 use crate::support::project_path;
 
 fn survives(file: &str, cases: u64, job: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
@@ -51,10 +51,10 @@ fn caq() {
 
 #[test]
 fn tolerances() {
-    let (rules, options) = (Rules::builtin(), Options::default());
-    let part = Part::read(project_path("fixtures/keyed-shaft.step"), &options).unwrap();
-    let job = std::panic::AssertUnwindSafe(|text: &[u8]| part.clone().add_tolerances(text, &rules, &options));
-    survives("fixtures/keyed-shaft.tol", 30, |text| job(text).is_ok());
+    let part = Part::read(project_path("fixtures/keyed-shaft.step"), &Options::default()).unwrap();
+    let part = std::panic::AssertUnwindSafe(part);
+    survives("fixtures/keyed-shaft.tol", 20, |text| whole_tolerances(text, &part));
+    survives("fixtures/plans/drawing.csv", 20, |text| whole_tolerances(text, &part));
 }
 
 #[test]

@@ -79,17 +79,65 @@ fn a_spreadsheet_changes_nothing() {
 fn a_number_that_could_be_two_is_refused() {
     let error = inspect(saved(";", ",").replace("1200,5", "1.200"), &[]).refused();
     assert!(error.contains("-:22: column 3 of BPT E3, `1.200`, has a point"), "{error}");
-    for (old, new) in [
-        ("8.0000,20.0000", "8.0000,NaN"),
-        ("ROUND,8", "RUND,8"),
-        (",,,,-1\n", ",,,,(1)\n"),
-        ("P3,0.0000,30.0000", "P3,0.0000,"),
-    ] {
+    for (old, new) in
+        [("8.0000,20.0000", "8.0000,NaN"), ("ROUND,8", "RUND,8"), ("P3,0.0000,30.0000", "P3,0.0000,")]
+    {
         assert!(inspect(PLAN.replace(old, new), &[]).refused().contains("column"), "{new}");
     }
     assert!(
         inspect(PLAN.replace(",NOTE,,", ",\"NO\nTE\",,"), &[]).refused().contains("-:25: a cell's quotes")
     );
+}
+
+#[test]
+fn other_spellings_of_a_number_give_the_clean_plan() {
+    let files = [
+        PLAN.replace(",,,,-1\n", ",,,,(1)\n").replace("-6.0000", "6.0000-").replace("1.2500", "１．２５００"),
+        saved(";", ".").replace(";1.25;", ";1,25;"),
+    ];
+    for file in files {
+        let run = inspect(file, &[]);
+        assert_eq!((&*run.stderr, &*run.stdout), ("", PLAN));
+    }
+    let spaced = inspect(PLAN.replace(',', ", "), &[]);
+    assert_eq!((&*spaced.stderr, &*spaced.stdout), ("", PLAN));
+}
+
+#[test]
+fn what_a_saving_has_spoilt_is_named() {
+    let causes = [
+        ("n/a", "missing value"),
+        ("#DIV/0!", "formula that fails"),
+        ("inf", "not finite"),
+        ("about 1.25", "words beside"),
+    ];
+    for (cell, cause) in causes {
+        let error = inspect(PLAN.replacen("1.2500", cell, 1), &[]).refused();
+        assert!(error.contains("-:15: column 18") && error.contains(cause), "{error}");
+    }
+    let run = inspect(PLAN.replace("PT,P3,", "# Exported\nPT,P3,"), &[]);
+    assert!(run.stderr.contains("line 17: the line starts with #"), "{run:?}");
+}
+
+#[test]
+fn no_separator_uncovers_a_formula() {
+    let name = "x;=1+1|@A1,-2\t+3";
+    let scratch = Scratch::new();
+    let part = scratch.write(&format!("{name}.step"), include_str!("../../fixtures/plans/block.step"));
+    let plan = with_header("PT,\"a;=1\",0,0,0,0,0,1\n$$ b|=2\n");
+    let written = inspect(&plan, &["--model", name]).ok();
+    assert_eq!(inspect(&written, &[]).ok(), written);
+    for table in [written, featrec(["recognize", &part, "--format", "csv"]).ok()] {
+        for separator in *b",;|\t" {
+            let mut reader =
+                csv::ReaderBuilder::new().delimiter(separator).flexible(true).from_reader(table.as_bytes());
+            let rows: Vec<_> = reader.records().map(Result::unwrap).collect();
+            let is_formula = |cell: &&str| {
+                cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err()
+            };
+            assert_eq!(rows.iter().flatten().find(is_formula), None);
+        }
+    }
 }
 
 #[test]

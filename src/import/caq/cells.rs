@@ -1,7 +1,7 @@
 //! Lines to cells and cells to numbers, as the format has them and as spreadsheets save them.
 
 use super::layout::Keyword;
-use crate::text::inert_cell;
+use crate::text::without_guards;
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
@@ -10,6 +10,8 @@ const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 pub struct Notation {
     delimiter: char,
     decimal_comma: bool,
+    /// A blank follows each delimiter.
+    spaced: bool,
 }
 
 /// The delimiter after a line's first cell, if that cell is a keyword.
@@ -25,7 +27,10 @@ impl Notation {
         let rows = || lines.iter().filter_map(|line| Some((line, delimiter_after_keyword(line)?)));
         let votes = DELIMITERS.map(|delimiter| (rows().filter(|row| row.1 == delimiter).count(), delimiter));
         let (_, delimiter) = votes.into_iter().rev().max_by_key(|vote| vote.0).filter(|vote| vote.0 > 0)?;
-        let notation = Self { delimiter, decimal_comma: false };
+        let is_spaced =
+            |line: &str| line.split_once(delimiter).is_some_and(|(_, rest)| rest.starts_with(' '));
+        let notation =
+            Self { delimiter, decimal_comma: false, spaced: rows().all(|(line, _)| is_spaced(line)) };
         let (mut commas, mut points) = (0, 0);
         for (line, _) in rows().filter(|(line, _)| delimiter != ',' || line.contains('"')) {
             for cell in notation.cells(line).iter().skip(2).filter(|cell| is_numeric(cell)) {
@@ -36,7 +41,7 @@ impl Notation {
                 }
             }
         }
-        Some(Self { delimiter, decimal_comma: commas > points })
+        Some(Self { decimal_comma: commas > points, ..notation })
     }
 
     /// The cells of a row, trimmed, without the empty ones at its end.
@@ -59,7 +64,9 @@ impl Notation {
 
     /// A line of free text. A spreadsheet has cut it into cells at its commas.
     pub fn text(&self, line: &str) -> String {
-        self.split(line).join(",").trim().to_owned()
+        let text = self.split(line).join(",").trim().to_owned();
+        // What has put a blank after each delimiter has doubled those of the text.
+        if self.spaced { text.replace(",  ", ", ") } else { text }
     }
 
     fn split(&self, line: &str) -> Vec<String> {
@@ -70,9 +77,7 @@ impl Notation {
                 let (cell, after) = rest.split_at(rest.find(self.delimiter).unwrap_or(rest.len()));
                 (cell.to_owned(), after)
             });
-            // The mark that kept a spreadsheet from taking the cell for a formula.
-            let plain = cell.strip_prefix('\'').filter(|plain| inert_cell(plain) == cell);
-            cells.push(plain.map(str::to_owned).unwrap_or(cell));
+            cells.push(if cell.contains('\'') { without_guards(&cell) } else { cell });
             let Some(next) = after.strip_prefix(self.delimiter) else { break };
             rest = next;
         }
@@ -101,36 +106,73 @@ impl Notation {
     /// A number, or why the cell is none. Thousands may be grouped only where decimals follow, since
     /// `1.234` alone could be either.
     pub fn number(&self, cell: &str) -> Result<f64, &'static str> {
-        let finite =
-            |text: &str| text.parse().ok().filter(|value: &f64| value.abs() < 1e12).ok_or("is not a number");
+        let finite = |text: &str| {
+            text.parse().ok().filter(|value: &f64| value.abs() < 1e12).ok_or_else(|| why_no_number(cell))
+        };
         if !self.decimal_comma
             && let Ok(value) = finite(cell)
         {
             return Ok(value);
         }
+        let cell = with_plain_signs(cell);
         let (mark, other) = if self.decimal_comma { (',', '.') } else { ('.', ',') };
-        let cell = cell.replace('−', "-");
         let (whole, fraction) = cell.split_once(mark).map_or((&*cell, None), |(a, b)| (a, Some(b)));
-        let groups: Vec<&str> = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
-        if whole.contains(other) && fraction.is_none() && is_numeric(&cell) {
-            return Err(match self.decimal_comma {
-                true => "has a point where the other numbers have a decimal comma",
-                false => "has a comma where the other numbers have a decimal point",
-            });
+        if let Some((before, after)) =
+            whole.split_once(other).filter(|_| fraction.is_none() && is_numeric(&cell))
+        {
+            let before = before.trim_start_matches(['+', '-']);
+            let may_be_thousands = (1..=3).contains(&before.len())
+                && !before.starts_with('0')
+                && (after.len() == 3 || after.contains(other));
+            return match (may_be_thousands, self.decimal_comma) {
+                (false, _) => finite(&cell.replace(',', ".")),
+                (true, true) => Err("has a point where the other numbers have a decimal comma"),
+                (true, false) => Err("has a comma where the other numbers have a decimal point"),
+            };
         }
+        let groups: Vec<&str> = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
         if groups[1..].iter().any(|group| group.len() != 3) {
-            return Err("is not a number");
+            return Err(why_no_number(&cell));
         }
         finite(&fraction.map_or(groups.concat(), |fraction| format!("{}.{fraction}", groups.concat())))
     }
 
     /// A parameter that may be a number, with a decimal point if so.
     pub fn parameter(&self, cell: &str) -> String {
-        if self.decimal_comma && self.number(cell).is_ok() {
+        if self.decimal_comma && cell.contains(',') && self.number(cell).is_ok() {
             cell.replace('.', "").replace(',', ".")
         } else {
             cell.into()
         }
+    }
+}
+
+/// With ASCII digits for full-width ones, and a leading minus for the accountants' `(1)` and `1-`.
+fn with_plain_signs(cell: &str) -> String {
+    let narrow = |c: char| match c {
+        '−' => '-',
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    };
+    let cell: String = cell.chars().map(narrow).collect();
+    let negated =
+        cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or_else(|| cell.strip_suffix('-'));
+    negated.map(|amount| format!("-{amount}")).unwrap_or(cell)
+}
+
+fn why_no_number(cell: &str) -> &'static str {
+    match &*cell.trim_start_matches(['+', '-']).to_lowercase() {
+        "n/a" | "na" | "nan" | "null" | "none" | "" => {
+            "stands for a missing value; leave the cell empty, or give the number"
+        }
+        "inf" | "infinity" => "is not finite",
+        error if error.starts_with('#') || error.starts_with("err:") => {
+            "is what a spreadsheet shows for a formula that fails; type the number again"
+        }
+        words if words.contains(char::is_alphabetic) && words.contains(|c: char| c.is_ascii_digit()) => {
+            "has words beside its number; give the number alone"
+        }
+        _ => "is not a number",
     }
 }
 

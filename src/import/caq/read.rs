@@ -47,7 +47,7 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<(InspectionPlan, Vec<Remark
 
     let entries = entries(&lines, data, notation, &mut remarks)?;
     let mut reader = Reader {
-        plan: InspectionPlan::new(dialect, header, Vec::new(), Vec::new()),
+        plan: InspectionPlan::new(dialect, header, Vec::new(), foreign_lines(&lines, hint..data, notation)),
         ends: ends(&entries),
         version: 1,
         nesting: limits.nesting,
@@ -64,6 +64,23 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<(InspectionPlan, Vec<Remark
         }
     }
     Ok(reader.finish())
+}
+
+/// Warnings for lines that break no rule of the format, but that another program may have added.
+fn foreign_lines(lines: &[&str], header: std::ops::Range<usize>, notation: Notation) -> Vec<String> {
+    let kept_as = |(at, line): (usize, &&str)| {
+        let what = match header.contains(&at) {
+            true => Some(notation.text(line))
+                .filter(|text| !text.is_empty() && header::line_of(text).is_none())
+                .map(|_| "has no key of the header, and is kept as a remark"),
+            false => line
+                .trim_start_matches([' ', '"'])
+                .starts_with('#')
+                .then_some("starts with #, and is kept as text"),
+        };
+        Some(Remark::at(at + 1, format!("the line {}", what?)).to_string())
+    };
+    lines.iter().enumerate().filter_map(kept_as).take(100).collect()
 }
 
 enum Entry {

@@ -13,7 +13,7 @@ impl InspectionPlan {
     /// Reads a CAQ CSV, also as a spreadsheet saves it. Its breaches become warnings.
     pub fn from_caq(bytes: &[u8], options: &Options) -> Result<Self> {
         let (mut plan, breaches) = check_caq(bytes, options)?;
-        plan.warnings = breaches.iter().map(ToString::to_string).collect();
+        plan.warnings.extend(breaches.iter().map(ToString::to_string));
         Ok(plan)
     }
 }

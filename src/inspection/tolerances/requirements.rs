@@ -1,84 +1,78 @@
 //! The requirements of a tolerance file, tied to a part's faces.
 
-use rustc_hash::FxHashMap;
-
-use crate::error::{Error, Result};
-use crate::features::{Feature, Purpose, Study};
-use crate::graph::{Graph, NodeId};
-use crate::import::tolerance_file::{self, Demand, Requirement, Subject};
-use crate::inspection::elements::shapes::{by_surface, nodes_by_number, numbers, surface_element};
-use crate::inspection::elements::sizes;
-use crate::inspection::elements::spans::{span_of, spans};
-use crate::inspection::{Control, Element, GeneralTolerance, Shape};
-use crate::options::Options;
-use crate::part::{Body, Datum, FaceNumber, Part, Tolerance, fit};
+use super::subjects::{Resolver, Target};
+use super::threads::thread_like;
+use super::{Outcome, ROUNDING};
+use crate::error::{Error, Remark, Result};
+use crate::features::{Purpose, Study};
+use crate::graph::Graph;
+use crate::import::tolerance_file::{self, Demand, Dimension, Requirement, Scope, Sign, Subject};
+use crate::inspection::{Control, GeneralTolerance};
+use crate::options::{Deadline, Options};
+use crate::part::{Body, Datum, Part, Tolerance};
 use crate::rules::Rules;
-use crate::text::short_number;
-
-/// The parameter that a feature's bare id stands for is the first of these that it has.
-const MAIN_SIZES: [&str; 5] = ["width", "diameter", "thickness", "radius", "angle"];
-/// How far a stated nominal may be from the model's, beyond its limits.
-const ROUNDING: f64 = 0.02;
 
 impl Part {
-    /// Adds the fits, limits, datums and other requirements in the content of a tolerance file. One
-    /// of the same type on the same faces replaces the model's own. The rules give the features' ids.
+    /// Adds the fits, limits, datums and other requirements in the content of a tolerance file, which
+    /// is text or an `.xlsx` workbook. One of the same type on the same faces replaces the model's own.
+    /// The rules give the features' ids. What is doubtful joins the part's warnings.
     ///
     /// # Errors
     ///
-    /// For the first line that cannot be read, or that names what the part does not have. The part
+    /// With every line that cannot be read, or that names what the part does not have. The part
     /// is then unchanged.
     pub fn add_tolerances(&mut self, file: &[u8], rules: &Rules, options: &Options) -> Result<()> {
+        let tolerance_file::Reading { requirements, mut faults, mut warnings } =
+            tolerance_file::read(file, &options.limits)?;
         let mut by_body = vec![Vec::new(); self.bodies.len()];
-        for requirement in tolerance_file::read(file)? {
-            let bodies = self
-                .bodies_meant(&requirement)
-                .map_err(|cause| Error::malformed(cause).at_line(requirement.line))?;
-            bodies.for_each(|body| by_body[body].push(requirement.clone()));
+        let mut bodies = 0..0;
+        for requirement in &requirements {
+            if requirement.scope != Scope::Above {
+                bodies = self.bodies_meant(requirement).unwrap_or_else(|cause| {
+                    faults.push(Remark::at(requirement.line, cause));
+                    0..0
+                });
+            }
+            bodies.clone().for_each(|body| by_body[body].push(requirement));
         }
-        let resolved = self
-            .bodies
-            .iter()
-            .zip(&by_body)
-            .map(|(body, requirements)| resolve(body, requirements, rules, options));
-        let resolved = resolved.collect::<Result<Vec<_>>>()?;
-        for (body, (tolerances, datums)) in self.bodies.iter_mut().zip(resolved) {
-            let same = |a: &Tolerance, b: &Tolerance| {
-                let same_size = a.nominal.zip(b.nominal).is_none_or(|(a, b)| (a - b).abs() <= ROUNDING);
-                a.kind == b.kind
-                    && a.datums == b.datums
-                    && same_size
-                    && a.faces.iter().all(|face| b.faces.contains(face))
-            };
-            body.tolerances.retain(|own| {
-                (own.faces.is_empty() && own.kind != "general")
-                    || !tolerances.iter().any(|new| same(own, new))
-            });
-            body.datums.retain(|own| datums.iter().all(|new| new.label != own.label));
-            body.tolerances.extend(tolerances);
-            body.datums.extend(datums);
+        warnings.extend(requirements.iter().find(|own| self.source_unit == "inch" && has_no_unit(own)).map(|own| {
+            Remark::at(own.line, "the model is in inches, and numbers without a unit are millimetres; `units inch` changes that")
+        }));
+        let deadline = Deadline::start(&options.limits);
+        let mut additions = Vec::new();
+        for (body, requirements) in self.bodies.iter().zip(&by_body) {
+            let mut added = Additions::of(body, requirements, rules, options, &deadline)?;
+            faults.append(&mut added.faults);
+            warnings.append(&mut added.warnings);
+            additions.push(added);
         }
+        if let Some(error) = Error::of_lines(faults) {
+            return Err(error);
+        }
+        self.bodies.iter_mut().zip(additions).for_each(|(body, added)| added.add_to(body));
+        warnings.sort();
+        warnings.dedup();
+        self.warnings
+            .extend(warnings.iter().map(|warning| Remark::new(format!("in the tolerances, {warning}"))));
         Ok(())
     }
 
-    fn bodies_meant(&self, requirement: &Requirement) -> Result<std::ops::Range<usize>, String> {
+    fn bodies_meant(&self, requirement: &Requirement) -> Outcome<std::ops::Range<usize>> {
         let count = self.bodies.len();
         let has = |body: &Body, number| {
             body.faces.iter().any(|face| face.number == number || face.aliases.contains(&number))
         };
-        let body = match (requirement.body, requirement.subjects.first()) {
+        let first = if let Scope::Named(subjects) = &requirement.scope { subjects.first() } else { None };
+        let body = match (requirement.body, first) {
             (Some(number), _) if number > count => {
                 return Err(format!("there is no body {number}; the part has {count}"));
             }
             (Some(number), _) => number - 1,
-            (None, None) => return Ok(0..count),
-            (None, Some(Subject::Faces(faces))) => self
-                .bodies
-                .iter()
-                .position(|body| has(body, faces[0]))
+            _ if requirement.scope == Scope::Part => return Ok(0..count),
+            (None, Some(Subject::Faces(faces))) => (self.bodies.iter().position(|body| has(body, faces[0])))
                 .ok_or_else(|| format!("the part has no face {}", faces[0]))?,
-            (None, Some(_)) if count == 1 => 0,
-            (None, Some(_)) => {
+            _ if count == 1 => 0,
+            _ => {
                 return Err(format!(
                     "the part has {count} bodies; say which with a line such as `body 1` before this one"
                 ));
@@ -88,277 +82,295 @@ impl Part {
     }
 }
 
-fn resolve(
-    body: &Body,
-    requirements: &[Requirement],
-    rules: &Rules,
-    options: &Options,
-) -> Result<(Vec<Tolerance>, Vec<Datum>)> {
-    let (mut tolerances, mut datums) = (Vec::new(), Vec::<Datum>::new());
-    if requirements.is_empty() {
-        return Ok((tolerances, datums));
+/// Whether a line has deviations that neither a unit nor a nominal keeps from being misread.
+fn has_no_unit(requirement: &Requirement) -> bool {
+    requirement.demands.iter().any(|demand| {
+        matches!(demand, Demand::Dimension(own) if own.unit.is_none()
+            && own.figures.first().is_some_and(|first| first.sign != Sign::None)
+            && own.figures.iter().all(|figure| figure.unit.is_none()))
+    })
+}
+
+/// Whether two requirements are of one type on the same size, as far as the second reaches.
+fn covers(new: &Tolerance, own: &Tolerance) -> bool {
+    new.kind == own.kind
+        && new.datums == own.datums
+        && new.nominal.zip(own.nominal).is_none_or(|(a, b)| (a - b).abs() <= ROUNDING)
+        && own.faces.iter().all(|face| new.faces.contains(face))
+}
+
+/// What the lines give one body.
+#[derive(Default)]
+struct Additions {
+    /// Each with its line.
+    tolerances: Vec<(usize, Tolerance)>,
+    datums: Vec<Datum>,
+    faults: Vec<Remark>,
+    warnings: Vec<Remark>,
+}
+
+impl Additions {
+    fn of(
+        body: &Body,
+        requirements: &[&Requirement],
+        rules: &Rules,
+        options: &Options,
+        deadline: &Deadline,
+    ) -> Result<Self> {
+        let mut added = Self::default();
+        if requirements.is_empty() {
+            return Ok(added);
+        }
+        let graph = Graph::build(body);
+        let needs_features = requirements.iter().any(|requirement| match &requirement.scope {
+            Scope::Named(subjects) => {
+                subjects.iter().any(|subject| matches!(subject, Subject::Feature { .. }))
+            }
+            other => *other == Scope::BySize,
+        });
+        let study =
+            needs_features.then(|| Study::new(&graph, rules, Purpose::Features, options)).transpose()?;
+        let resolver = Resolver::new(&graph, study.as_ref());
+        let stated = requirements.iter().flat_map(|requirement| &requirement.demands);
+        let stated =
+            stated.filter_map(|demand| if let Demand::Datum(label) = demand { Some(&**label) } else { None });
+        let labels: Vec<&str> = body.datums.iter().map(|datum| &*datum.label).chain(stated).collect();
+        let mut targets = Vec::new();
+        for requirement in requirements {
+            deadline.check()?;
+            let mut line = Line {
+                resolver: &resolver,
+                labels: &labels,
+                added: &mut added,
+                number: requirement.line,
+                has_several: requirement.demands.len() > 1,
+                warnings: Vec::new(),
+            };
+            let outcome = line.read(requirement, &mut targets);
+            let warnings = line.warnings.into_iter().map(|text| Remark::at(requirement.line, text));
+            added.warnings.extend(warnings);
+            added.faults.extend(outcome.err().map(|cause| Remark::at(requirement.line, cause)));
+        }
+        Ok(added)
     }
-    let graph = Graph::build(body);
-    let by_id = requirements
-        .iter()
-        .flat_map(|requirement| &requirement.subjects)
-        .any(|subject| matches!(subject, Subject::Feature { .. }));
-    let study = by_id.then(|| Study::new(&graph, rules, Purpose::Features, options)).transpose()?;
-    let resolver = Resolver { graph: &graph, study: study.as_ref(), by_number: nodes_by_number(&graph) };
-    let defines = |label: &str| {
-        body.datums.iter().any(|datum| datum.label == label)
-            || requirements
-                .iter()
-                .any(|requirement| matches!(&requirement.demand, Demand::Datum(own) if own == label))
-    };
-    for Requirement { line, subjects, demand, .. } in requirements {
-        let refuse = |cause: String| Error::malformed(cause).at_line(*line);
+
+    fn add_to(self, body: &mut Body) {
+        let mut tolerances: Vec<_> = self.tolerances.into_iter().map(|(_, tolerance)| tolerance).collect();
+        // What is asked of the whole part yields to what a face has for itself.
+        let is_overall = |tolerance: &Tolerance| tolerance.modifiers.iter().any(|word| word == "all_over");
+        for at in 0..tolerances.len() {
+            if is_overall(&tolerances[at]) {
+                let others = body
+                    .tolerances
+                    .iter()
+                    .chain(&tolerances)
+                    .filter(|other| other.kind == tolerances[at].kind && !is_overall(other));
+                let excepted: rustc_hash::FxHashSet<_> =
+                    others.flat_map(|other| other.faces.clone()).collect();
+                tolerances[at].faces.retain(|face| !excepted.contains(face));
+            }
+        }
+        body.tolerances.retain(|own| {
+            (own.faces.is_empty() && own.kind != "general") || !tolerances.iter().any(|new| covers(new, own))
+        });
+        body.datums.retain(|own| self.datums.iter().all(|new| new.label != own.label));
+        body.tolerances.extend(tolerances);
+        body.datums.extend(self.datums);
+    }
+}
+
+/// One line, while it is tied to faces.
+struct Line<'a> {
+    resolver: &'a Resolver<'a>,
+    /// The datums that the model or any line defines.
+    labels: &'a [&'a str],
+    added: &'a mut Additions,
+    number: usize,
+    /// It has several demands, so a size without limits only says what the others are for.
+    has_several: bool,
+    warnings: Vec<String>,
+}
+
+impl Line<'_> {
+    /// `targets` are those of the line above, and become this line's.
+    fn read(&mut self, requirement: &Requirement, targets: &mut Vec<Target>) -> Outcome<()> {
+        let (scope, mut demands) = (&requirement.scope, requirement.demands.clone());
+        let first_size = demands.iter().position(states_size);
+        match (scope, first_size) {
+            (Scope::Named(subjects), _) => *targets = vec![subjects.clone()],
+            (Scope::BySize, Some(first)) => {
+                targets.clear();
+                demands[..=first].rotate_right(1);
+            }
+            (Scope::Above, _) => {}
+            _ => *targets = vec![Vec::new()],
+        }
+        for demand in &mut demands {
+            if *scope == Scope::BySize && states_size(demand) && !self.goes_on(targets, demand) {
+                *targets = self.search(demand)?;
+                targets.iter().try_for_each(|target| self.demand(target, demand))?;
+                continue;
+            }
+            self.check_count(targets, demand)?;
+            for target in targets.iter() {
+                // A further size on the line is another of the same feature.
+                let is_further = matches!(demand, Demand::Dimension(_)) && !matches!(scope, Scope::Named(_));
+                self.demand(&if is_further { whole_feature(target) } else { target.clone() }, demand)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a further size on a line without a subject is one of the features found so far.
+    fn goes_on(&self, targets: &[Target], demand: &Demand) -> bool {
+        let is_own = |target: &Target| match demand {
+            Demand::Dimension(dimension) => self.resolver.limit(&whole_feature(target), dimension).is_ok(),
+            Demand::Thread(thread) => self.resolver.thread(target, thread).is_ok(),
+            _ => true,
+        };
+        !targets.is_empty() && targets.iter().all(is_own)
+    }
+
+    /// Without a nominal, `M6` can only be a thread, and becomes one.
+    fn search(&self, demand: &mut Demand) -> Outcome<Vec<Target>> {
+        if let Demand::Dimension(dimension) = demand
+            && let Some((_, thread)) = thread_like(dimension).filter(|_| dimension.figures.is_empty())
+        {
+            *demand = Demand::Thread(thread);
+        }
+        match demand {
+            Demand::Thread(thread) => self.resolver.with_thread(thread),
+            Demand::Dimension(dimension) => self.resolver.with_size(dimension),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// `4×` beside the id of one hole would leave three without their limits.
+    fn check_count(&self, targets: &[Target], demand: &Demand) -> Outcome<()> {
+        let count = match demand {
+            Demand::Dimension(dimension) => dimension.count,
+            Demand::Thread(thread) => thread.count,
+            _ => None,
+        };
+        let (Some(count), [target]) = (count, targets) else { return Ok(()) };
+        let [Subject::Feature { id, .. }] = &target[..] else { return Ok(()) };
+        match self.resolver.feature(id)?.0.children.len().max(1) {
+            members if members == count => Ok(()),
+            members => Err(format!(
+                "the line says {count}×, but {id} is {members}; leave out the id, or name the pattern"
+            )),
+        }
+    }
+
+    fn demand(&mut self, target: &[Subject], demand: &Demand) -> Outcome<()> {
+        let resolver = self.resolver;
         match demand {
             Demand::Datum(label) => {
-                let faces = resolver.bearing(subjects).map_err(refuse)?;
-                match datums.iter_mut().find(|datum| datum.label == *label) {
+                let faces = resolver.bearing(target)?;
+                match self.added.datums.iter_mut().find(|datum| datum.label == *label) {
                     Some(datum) => datum.faces.extend(faces),
-                    None => datums.push(Datum { label: label.clone(), faces, ..Datum::default() }),
+                    None => self.added.datums.push(Datum { label: label.clone(), faces, ..Datum::default() }),
                 }
+                Ok(())
             }
-            Demand::Tolerance(tolerance) => {
-                if let Some(label) =
-                    tolerance.datums.iter().flat_map(|label| label.split('-')).find(|label| !defines(label))
-                {
-                    return Err(refuse(format!(
-                        "there is no datum {label}; define it with a line such as `face 12 datum {label}`"
-                    )));
-                }
-                tolerances.push(resolver.tolerance(subjects, tolerance).map_err(refuse)?);
+            Demand::Thread(thread) => self.add(resolver.thread(target, thread)?),
+            Demand::Dimension(dimension) => self.dimension(target, dimension),
+            Demand::Tolerance(stated) => {
+                let tolerance = self.tolerance(target, stated)?;
+                self.add(tolerance)
             }
         }
     }
-    Ok((tolerances, datums))
-}
 
-struct Resolver<'a> {
-    graph: &'a Graph<'a>,
-    study: Option<&'a Study<'a>>,
-    by_number: FxHashMap<FaceNumber, NodeId>,
-}
-
-type Outcome<T> = Result<T, String>;
-
-impl Resolver<'_> {
-    fn nodes(&self, faces: &[FaceNumber]) -> Outcome<Vec<NodeId>> {
-        let node =
-            |face| self.by_number.get(face).copied().ok_or_else(|| format!("the body has no face {face}"));
-        let mut nodes = faces.iter().map(node).collect::<Outcome<Vec<_>>>()?;
-        nodes.sort_unstable();
-        nodes.dedup();
-        Ok(nodes)
+    fn dimension(&mut self, target: &[Subject], dimension: &Dimension) -> Outcome<()> {
+        if let Some(thread) = self.resolver.thread_or_fit(target, dimension, &mut self.warnings)? {
+            return self.add(self.resolver.thread(target, &thread)?);
+        }
+        for size in self.resolver.limit(target, dimension)? {
+            let is_wide = size
+                .upper
+                .zip(size.nominal)
+                .is_some_and(|(upper, nominal)| upper > 0.05 * nominal && upper >= 2.0);
+            if is_wide
+                && matches!(dimension.figures[..], [first, _] if first.sign == Sign::None && Some(first.value) == size.upper)
+            {
+                self.warnings.push(format!(
+                    "{} is taken as a deviation, since the size is {}",
+                    dimension.figures[0].value,
+                    size.nominal.unwrap_or_default()
+                ));
+            }
+            match dimension.is_bare() {
+                true if self.has_several => {}
+                true => {
+                    self.warnings.push("the size has no limits, and is left to the general tolerance".into())
+                }
+                false => self.add(size)?,
+            }
+        }
+        Ok(())
     }
 
-    fn feature(&self, id: &str) -> Outcome<(&Feature, Vec<NodeId>)> {
-        let missing = || format!("the part has no feature {id}; `featrec recognize` lists the ids");
-        let study = self.study.ok_or_else(missing)?;
-        let features = &study.found.features;
-        let at =
-            features.iter().position(|feature| feature.id.eq_ignore_ascii_case(id)).ok_or_else(missing)?;
-        // A pattern has its members' faces.
-        let members = (0..features.len())
-            .filter(|&other| other == at || features[at].children.contains(&features[other].id));
-        Ok((&features[at], members.flat_map(|member| study.nodes(member)).collect()))
-    }
-
-    /// The faces and nominal of one of a feature's parameters, or of its main one.
-    fn size(&self, id: &str, parameter: Option<&str>) -> Outcome<Tolerance> {
-        let (feature, nodes) = self.feature(id)?;
-        let sizes: Vec<&str> = feature
-            .params
-            .iter()
-            .filter(|(_, value)| value.number().is_some())
-            .map(|(name, _)| &**name)
-            .collect();
-        let name = parameter.or_else(|| MAIN_SIZES.into_iter().find(|name| sizes.contains(name)));
-        let Some((name, nominal)) = name.and_then(|name| Some((name, feature.params.get(name)?.number()?)))
-        else {
+    fn tolerance(&self, target: &[Subject], stated: &Tolerance) -> Outcome<Tolerance> {
+        let mut labels = stated.datums.iter().flat_map(|label| label.split('-'));
+        if let Some(label) = labels.find(|label| !self.labels.contains(label)) {
             return Err(format!(
-                "say which size of {id} is meant, as in {id}.{}; it has {}",
-                sizes.first().unwrap_or(&"width"),
-                sizes.join(", ")
+                "there is no datum {label}; define it with a line such as `face 12 datum {label}`"
             ));
-        };
-        let unplaced = || {
-            let kind = if name.ends_with("angle") { "angle" } else { "size" };
-            Tolerance {
-                kind: kind.into(),
-                faces: numbers(self.graph, &nodes),
-                nominal: Some(nominal),
-                ..Tolerance::default()
-            }
-        };
-        let mut size = sizes::locate(self.graph, feature, &nodes, name).unwrap_or_else(unplaced);
-        size.details.insert("name".into(), name.into());
-        Ok(size)
-    }
-
-    /// The faces that a datum or a geometric tolerance is on. A feature stands for the faces of its
-    /// main size, and a depth for its floor.
-    fn bearing(&self, subjects: &[Subject]) -> Outcome<Vec<FaceNumber>> {
-        match subjects {
-            [Subject::Faces(faces)] => Ok(numbers(self.graph, &self.nodes(faces)?)),
-            [Subject::Feature { id, parameter }] => {
-                let (feature, nodes) = self.feature(id)?;
-                match self.size(id, parameter.as_deref()) {
-                    Ok(Tolerance { faces, from, .. }) if feature.children.is_empty() => {
-                        Ok(faces.into_iter().filter(|face| !from.contains(face)).collect())
-                    }
-                    Err(cause) if parameter.is_some() => Err(cause),
-                    _ => Ok(numbers(self.graph, &nodes)),
-                }
-            }
-            _ => Err("only limits can lie between two things".into()),
         }
-    }
-
-    fn tolerance(&self, subjects: &[Subject], stated: &Tolerance) -> Outcome<Tolerance> {
-        let faces = match (&*stated.kind, subjects) {
-            ("", _) => return with_limits(self.dimension(subjects, stated)?, stated),
+        let mut tolerance = stated.clone();
+        match (&*stated.kind, Control::geometric(&stated.kind)) {
             ("general", _) => {
                 let class = stated.method.as_deref().unwrap_or_default().parse::<GeneralTolerance>();
-                return Ok(Tolerance {
-                    method: Some(class.map_err(|error| error.to_string())?.to_string()),
-                    ..stated.clone()
-                });
+                tolerance.method = Some(class.map_err(|error| error.to_string())?.to_string());
             }
-            ("roughness" | "hardness", [Subject::Feature { id, parameter: None }]) => {
-                numbers(self.graph, &self.feature(id)?.1)
-            }
-            (kind, _)
-                if Control::geometric(kind).is_some_and(Control::needs_datum) && stated.datums.is_empty() =>
-            {
+            (kind, Some(control)) if control.needs_datum() && stated.datums.is_empty() => {
                 return Err(format!("{kind} needs a datum after its value"));
             }
-            _ => self.bearing(subjects)?,
-        };
-        Ok(Tolerance { faces, ..stated.clone() })
-    }
-
-    fn elements(&self, faces: &[FaceNumber]) -> Outcome<Vec<Element>> {
-        let elements = by_surface(self.graph, &self.nodes(faces)?)
-            .into_iter()
-            .map(|group| surface_element(self.graph, &group, None));
-        let elements: Option<Vec<_>> = elements.collect();
-        elements
-            .filter(|found| !found.is_empty())
-            .ok_or_else(|| "a free-form face has no size; give it a surface_profile".into())
-    }
-
-    fn dimension(&self, subjects: &[Subject], stated: &Tolerance) -> Outcome<Tolerance> {
-        let (from, faces, elements) = match subjects {
-            [Subject::Feature { id, parameter }] => return self.size(id, parameter.as_deref()),
-            [from, to] => {
-                let [from, to] = [from, to].map(|side| self.bearing(std::slice::from_ref(side)));
-                let (from, to) = (from?, to?);
-                let elements = vec![middle(self.elements(&from)?), middle(self.elements(&to)?)];
-                (from.clone(), [from, to].concat(), elements)
+            (_, Some(_)) => tolerance.faces = self.resolver.bearing(target)?,
+            _ if target.is_empty() => {
+                tolerance.faces = self.resolver.graph.body.faces.iter().map(|face| face.number).collect();
+                tolerance.modifiers.push("all_over".into());
             }
-            _ => self
-                .bearing(subjects)
-                .and_then(|faces| Ok((Vec::new(), faces.clone(), self.elements(&faces)?)))?,
-        };
-        let precision = &self.graph.body.precision;
-        let (kind, nominal) = match &elements[..] {
-            [first, rest @ ..]
-                if from.is_empty()
-                    && first.size.is_some()
-                    && rest.iter().all(|other| {
-                        other.size.zip(first.size).is_some_and(|(a, b)| precision.same_length(a, b))
-                    }) =>
-            {
-                let size = first.size.unwrap_or_default();
-                let (kind, whole) =
-                    if first.shape == Shape::Cone { ("angle", 2.0 * size) } else { ("size", size) };
-                // The nominal tells a radius from a diameter, and a half angle from the included one.
-                (
-                    kind,
-                    if stated.nominal.is_some_and(|nominal| nominal < 0.75 * whole) {
-                        whole / 2.0
-                    } else {
-                        whole
-                    },
-                )
-            }
-            [a, b] => {
-                let (a, b) = if a.shape == Shape::Plane { (b, a) } else { (a, b) };
-                let meant = stated.nominal.and_then(|nominal| span_of(a, b, nominal, ROUNDING, precision));
-                match meant.or(spans(a, b, precision).first().copied()) {
-                    Some(span) => (if from.is_empty() { "size" } else { "distance" }, span.length()),
-                    None if a.shape == Shape::Plane => {
-                        let between =
-                            a.direction.zip(b.direction).map_or(0.0, |(a, b)| a.angle(&b).to_degrees());
-                        (
-                            "angle",
-                            if stated.nominal.is_some_and(|nominal| (nominal - between).abs() <= ROUNDING) {
-                                between
-                            } else {
-                                180.0 - between
-                            },
-                        )
-                    }
-                    None => {
-                        return Err("an axis has a distance only to a plane that it runs parallel to".into());
-                    }
-                }
-            }
-            _ => return Err(
-                "these faces have no one size; name a round face, two opposite ones, or `face A to face B`"
-                    .into(),
-            ),
-        };
-        Ok(Tolerance {
-            kind: kind.into(),
-            faces,
-            from,
-            nominal: Some((nominal * 1e6).round() / 1e6),
-            ..Tolerance::default()
-        })
-    }
-}
-
-/// What stands for one side of a distance: the middle of a width, or its largest surface.
-fn middle(mut elements: Vec<Element>) -> Element {
-    if let [a, b] = &mut elements[..]
-        && a.shape == Shape::Plane
-        && a.direction.zip(b.direction).is_some_and(|(a, b)| a.dot(&b) < -0.9999)
-    {
-        a.position = (a.position + b.position) / 2.0;
-    }
-    elements.swap_remove(0)
-}
-
-fn with_limits(size: Tolerance, stated: &Tolerance) -> Outcome<Tolerance> {
-    let drawn = size.nominal.unwrap_or_default();
-    let nominal = stated.nominal.unwrap_or(drawn);
-    let shown = |value: f64| short_number(value, 4);
-    let (lower, upper) = match &stated.fit {
-        Some(class) if size.kind == "angle" => {
-            return Err(format!("{class} is for lengths, and this is an angle"));
+            _ => tolerance.faces = self.resolver.surface(target)?,
         }
-        Some(class) => fit::limits(class, nominal)
-            .ok_or_else(|| format!("ISO 286 has no {class} at {} mm", shown(nominal)))?,
-        None => stated.lower.zip(stated.upper).unwrap_or_default(),
-    };
-    if !(lower.min(0.0) - ROUNDING..=upper.max(0.0) + ROUNDING).contains(&(drawn - nominal)) {
-        return Err(format!("the model has {} here, not {}", shown(drawn), shown(nominal)));
+        Ok(tolerance)
     }
-    if nominal > 0.0 && lower.abs().max(upper.abs()) > nominal / 2.0 {
-        return Err(format!(
-            "the limits are too wide for a size of {}; give both as deviations, as in +0.2/0",
-            shown(nominal)
-        ));
+
+    /// A size has one pair of limits, a face one thread, and a part one general class.
+    fn add(&mut self, new: Tolerance) -> Outcome<()> {
+        let has_limits = |own: &Tolerance| own.lower.is_some() && own.upper.is_some();
+        let is_single = |own: &Tolerance| has_limits(own) || own.kind == "thread" || own.kind == "general";
+        let rival = self
+            .added
+            .tolerances
+            .iter()
+            .find(|(_, own)| is_single(own) && is_single(&new) && covers(&new, own) && covers(own, &new));
+        let said = |own: &Tolerance| {
+            (own.lower, own.upper, own.method.clone(), own.details.get("designation").cloned())
+        };
+        match rival {
+            None => self.added.tolerances.push((self.number, new)),
+            Some((_, own)) if said(own) == said(&new) => {}
+            Some((line, _)) if new.kind == "general" => {
+                self.warnings.push(format!("the class of line {line} counts, and this one does not"))
+            }
+            Some((line, own)) => {
+                let [own, new] = [own, &new].map(super::callout::callout);
+                return Err(format!("line {line} gives this {own}, and this line {new}; keep one of them"));
+            }
+        }
+        Ok(())
     }
-    Ok(Tolerance {
-        nominal: Some(nominal),
-        lower: Some(lower),
-        upper: Some(upper),
-        fit: stated.fit.clone(),
-        ..size
-    })
+}
+
+fn states_size(demand: &Demand) -> bool {
+    matches!(demand, Demand::Thread(_)) || matches!(demand, Demand::Dimension(own) if own.may_have_nominal())
+}
+
+fn whole_feature(target: &[Subject]) -> Target {
+    match target {
+        [Subject::Feature { id, .. }] => vec![Subject::Feature { id: id.clone(), parameter: None }],
+        other => other.into(),
+    }
 }
