@@ -50,7 +50,7 @@ pub use inspection::{Dialect, GeneralTolerance, InspectOptions, InspectionPlan, 
 pub use options::{Limits, Options};
 pub use part::{Format, Part, Tolerance};
 pub use process::{
-    Blank, BodyPlan, Caution, Operation, PlannedFeature, Precedence, ProcessPlan, Setup, plan,
+    Blank, BodyPlan, Caution, Estimate, Operation, PlannedFeature, Precedence, ProcessPlan, Setup, plan,
 };
 pub use rules::{Rules, RulesBuilder};
 pub use unfold::{BendLine, FlatPattern, RefusedBody, UnfoldOptions, Unfolding, unfold};

@@ -1,5 +1,6 @@
 //! Settings of one job, and the limits that keep a hostile input cheap.
 
+use std::num::NonZeroU32;
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
@@ -15,6 +16,10 @@ pub struct Options {
     pub thickness: Option<f64>,
     /// Also give each body's blank and volume, and the solids that each feature removes.
     pub solids: bool,
+    /// What a plan is priced in: a name from the rules' table `materials`. By default steel.
+    pub material: Option<String>,
+    /// How many pieces share a plan's set-ups. By default one.
+    pub quantity: Option<NonZeroU32>,
     /// Where an input is refused as too large or too costly.
     pub limits: Limits,
 }

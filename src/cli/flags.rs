@@ -1,6 +1,6 @@
 //! The flags that every subcommand takes.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -187,6 +187,28 @@ impl TolerancesFlag {
                 .map_err(|error| error.in_file(file.name()))?;
         }
         Ok(part)
+    }
+}
+
+/// The flags of the commands that price a part.
+#[derive(Args)]
+pub struct LotFlags {
+    /// steel, aluminium, stainless, brass, POM, or one that your rules add [default: steel]
+    #[arg(long, value_name = "NAME")]
+    material: Option<String>,
+    /// How many pieces share the set-ups [default: 1]
+    #[arg(long, value_name = "N")]
+    quantity: Option<NonZeroU32>,
+}
+
+impl LotFlags {
+    /// An unknown material is wrong usage, and is told before any part is read.
+    pub fn added_to(self, options: Options, rules: &Rules) -> Outcome<Options> {
+        if let Some(name) = &self.material {
+            crate::process::material_named(rules.whole_program(), name)
+                .map_err(|error| Failure::usage(error.cause()))?;
+        }
+        Ok(Options { material: self.material, quantity: self.quantity, ..options })
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::failure::{Failure, Outcome};
-use super::flags::{Common, TolerancesFlag, UnitsFlag};
+use super::flags::{Common, LotFlags, TolerancesFlag, UnitsFlag};
 use super::inputs::{self, Input};
 use super::{stats, terminal};
 use crate::export::report::Report;
@@ -29,9 +29,11 @@ pub struct Arguments {
     units: UnitsFlag,
     #[command(flatten)]
     tolerances: TolerancesFlag,
+    #[command(flatten)]
+    lot: LotFlags,
 }
 
-pub fn run(Arguments { file, output, units, tolerances }: Arguments, common: &Common) -> Outcome {
+pub fn run(Arguments { file, output, units, tolerances, lot }: Arguments, common: &Common) -> Outcome {
     let paths = std::slice::from_ref(&file);
     if inputs::several(paths) {
         return Err(Failure::usage(format!("{} is a folder; a report is for one file", file.display())));
@@ -40,7 +42,8 @@ pub fn run(Arguments { file, output, units, tolerances }: Arguments, common: &Co
     if output.is_terminal() {
         return Err(Failure::usage("a report is a page for a browser; name a file with -o OUT.html"));
     }
-    let (rules, options, input) = (common.load_rules()?, common.options(), Input::new(&file));
+    let (rules, input) = (common.load_rules()?, Input::new(&file));
+    let options = lot.added_to(common.options(), &rules)?;
     let part = tolerances.added_to(input.part(&options)?, &rules, &options)?;
     // A page gets mailed, so it does not tell which folders the part came from.
     let name = file

@@ -190,5 +190,8 @@ fn run_example(rules: &Rules, example: &Example, options: &Options) -> Result<cr
     let part = Part::read(file.with_file_name(&example.part), options)?;
     let graphs: Vec<_> = part.bodies.iter().map(Graph::build).collect();
     let studies = graphs.iter().map(|graph| Study::new(graph, rules, Purpose::Plans, options));
-    Ok(try_example(&mut studies.collect::<Result<Vec<_>>>()?, example))
+    let mut studies = studies.collect::<Result<Vec<_>>>()?;
+    let mut trial = try_example(&mut studies, example);
+    trial.faults.extend(crate::process::try_example(&mut studies, example, options)?);
+    Ok(trial)
 }

@@ -95,6 +95,13 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Gives the built-in constant `name` another value, before any rule has asked for it.
+    pub fn preset(&mut self, name: &str, value: Value) {
+        if let Some(id) = self.program.definitions.iter().position(|known| known.name == name) {
+            self.memory[0].insert((id as u32, Row::default()), value);
+        }
+    }
+
     /// Calls `found` with the index of the body, for each match of a rule. [`Self::frame`] has it.
     pub fn each_match(&mut self, rule: RuleId, mut found: impl FnMut(&mut Self, usize)) -> Result<()> {
         let clauses = &self.program.rule(rule).clauses;

@@ -13,6 +13,7 @@ pub mod mdi;
 mod parquet;
 pub mod plans;
 mod qif;
+pub mod quotes;
 pub mod report;
 pub mod routing;
 pub mod rows;

@@ -11,7 +11,7 @@ use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::rows::{self, COLUMNS, Column, Kind};
+use super::rows::{self, COLUMNS, Kind};
 use crate::features::Recognition;
 
 /// Rows are held until they have this much text, which bounds the memory of a batch.
@@ -36,8 +36,8 @@ pub struct ParquetWriter<W: Write + Send> {
 }
 
 /// A column's cells, end to end.
-#[derive(Default)]
 struct HeldColumn {
+    kind: Kind,
     text: String,
     ends: Vec<usize>,
 }
@@ -45,13 +45,22 @@ struct HeldColumn {
 impl<W: Write + Send> ParquetWriter<W> {
     /// Starts a file.
     pub fn new(out: W) -> io::Result<Self> {
-        let fields: String = COLUMNS.iter().map(field).collect();
-        let schema = parse_message_type(&format!("message feature {{ {fields} }}")).map_err(io_error)?;
+        Self::of_columns(out, "feature", COLUMNS.iter().map(|column| (column.name, column.kind)))
+    }
+
+    /// Starts a file of other rows, each of which is a `subject`.
+    pub(crate) fn of_columns(
+        out: W,
+        subject: &str,
+        columns: impl Iterator<Item = (&'static str, Kind)> + Clone,
+    ) -> io::Result<Self> {
+        let fields: String = columns.clone().map(field).collect();
+        let schema = parse_message_type(&format!("message {subject} {{ {fields} }}")).map_err(io_error)?;
         let properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
             .set_statistics_enabled(EnabledStatistics::Chunk);
         let file = SerializedFileWriter::new(out, Arc::new(schema), Arc::new(properties.build()));
-        let held = COLUMNS.iter().map(|_| HeldColumn::default()).collect();
+        let held = columns.map(|(_, kind)| HeldColumn { kind, text: String::new(), ends: Vec::new() }).collect();
         Ok(Self { file: file.map_err(io_error)?, held, held_bytes: 0 })
     }
 
@@ -79,7 +88,7 @@ impl<W: Write + Send> ParquetWriter<W> {
         self.file.into_inner().map_err(io_error)
     }
 
-    fn write_row(&mut self, row: &StringRecord) -> io::Result<()> {
+    pub(crate) fn write_row(&mut self, row: &StringRecord) -> io::Result<()> {
         for (column, cell) in self.held.iter_mut().zip(row) {
             column.text.push_str(cell);
             column.ends.push(column.text.len());
@@ -90,9 +99,9 @@ impl<W: Write + Send> ParquetWriter<W> {
 
     fn write_group(&mut self) -> Result<(), ParquetError> {
         let mut group = self.file.next_row_group()?;
-        for (column, held) in COLUMNS.iter().zip(&mut self.held) {
+        for held in &mut self.held {
             let Some(mut writer) = group.next_column()? else { break };
-            match column.kind {
+            match held.kind {
                 Kind::Text => scalars::<ByteArrayType>(&mut writer, held, |cell| Some(ByteArray::from(cell))),
                 Kind::Integer => scalars::<Int64Type>(&mut writer, held, |cell| cell.parse().ok()),
                 Kind::Number => scalars::<DoubleType>(&mut writer, held, |cell| cell.parse().ok()),
@@ -114,9 +123,8 @@ impl HeldColumn {
     }
 }
 
-fn field(column: &Column) -> String {
-    let name = column.name;
-    match column.kind {
+fn field((name, kind): (&str, Kind)) -> String {
+    match kind {
         Kind::Text => format!("optional binary {name} (UTF8);"),
         Kind::Integer => format!("optional int64 {name};"),
         Kind::Number => format!("optional double {name};"),

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::grid::{Grid, Tone, abridged, counted};
+use super::quotes::{self, significant};
 use super::table::title;
 use crate::features::{Param, Units};
 use crate::process::{Blank, BodyPlan, Operation, ProcessPlan, Setup};
+use crate::text::short_number;
 
 /// Ids and face numbers shown in one place. The JSON has them all.
 const IDS_IN_A_ROW: usize = 3;
@@ -27,6 +29,7 @@ pub fn sheet(plan: &ProcessPlan, units: Units, colour: bool) -> String {
         if let Some(blank) = &body.stock {
             Tone::Plain.line(&mut page, &format!("Stock: {}", stock(blank, units)), colour);
         }
+        Tone::Plain.line(&mut page, &format!("Material: {}", quotes::masses(body, units)), colour);
         page.push('\n');
         routing(body, units).write(&mut page, colour);
         for (heading, tone, lines) in [
@@ -40,8 +43,32 @@ pub fn sheet(plan: &ProcessPlan, units: Units, colour: bool) -> String {
                 lines.iter().for_each(|line| tone.line(&mut page, &format!("  {line}"), colour));
             }
         }
+        page.push('\n');
+        quote(body, units, &mut page, colour);
     }
     page
+}
+
+fn quote(body: &BodyPlan, units: Units, page: &mut String, colour: bool) {
+    Tone::Strong.line(page, &quotes::heading(&body.estimate), colour);
+    let mut grid = Grid::new(["term", "sum", ">min", ">cost"]);
+    let terms = quotes::terms(body, units);
+    let last = terms.len() - 1;
+    for (at, term) in terms.into_iter().enumerate() {
+        grid.row(if at == last { Tone::Strong } else { Tone::Plain }, term);
+    }
+    grid.write(page, colour);
+    Tone::Faint.line(page, &format!("  {}", body.estimate.basis), colour);
+}
+
+/// In cm³ or cubic inches, without the unit. Nothing for none.
+pub fn volume(volume: f64, units: Units) -> String {
+    let unit = if units == Units::Inches { 25.4_f64.powi(3) } else { 1000.0 };
+    if volume > 0.0 { significant(volume / unit) } else { String::new() }
+}
+
+pub fn volume_unit(units: Units) -> &'static str {
+    if units == Units::Inches { "in³" } else { "cm³" }
 }
 
 fn operations(body: &BodyPlan) -> impl Iterator<Item = &Operation> {
@@ -50,7 +77,8 @@ fn operations(body: &BodyPlan) -> impl Iterator<Item = &Operation> {
 
 pub fn stock(Blank { form, size, .. }: &Blank, units: Units) -> String {
     let mut rest = size.clone();
-    let sides = [("diameter", "Ø"), ("length", ""), ("width", ""), ("height", ""), ("thickness", "")];
+    let signed = [("diameter", "Ø"), ("bore", "Ø"), ("across_flats", "A/F ")];
+    let sides = [&signed[..], &["length", "width", "height", "thickness"].map(|name| (name, ""))].concat();
     let sides =
         sides.iter().filter_map(|(name, sign)| Some(format!("{sign}{}", rest.remove(*name)?.shown(units))));
     let sides = sides.collect::<Vec<_>>().join(" × ");
@@ -58,8 +86,9 @@ pub fn stock(Blank { form, size, .. }: &Blank, units: Units) -> String {
     joined([format!("{} {sides} {unit}", words(form))].into_iter().chain(values(&rest, units)))
 }
 
-fn routing(body: &BodyPlan, units: Units) -> Grid<5> {
-    let mut grid = Grid::new([">op", "work", "features", "tool", "notes"]);
+fn routing(body: &BodyPlan, units: Units) -> Grid<7> {
+    let removed = if units == Units::Inches { ">in³" } else { ">cm³" };
+    let mut grid = Grid::new([">op", "work", removed, ">min", "features", "tool", "notes"]);
     for setup in &body.setups {
         grid.across(Tone::Strong, setup_heading(setup));
         for operation in &setup.operations {
@@ -72,28 +101,33 @@ fn routing(body: &BodyPlan, units: Units) -> Grid<5> {
             let faces = (!operation.faces.is_empty())
                 .then(|| format!("faces {}", abridged(&operation.faces, IDS_IN_A_ROW)));
             let (number, work) = (operation.number.to_string(), words(&operation.name));
-            let notes = joined(values(&operation.params, units));
-            grid.row(
-                Tone::Plain,
-                [number, work, rows.next().or(faces).unwrap_or_default(), joined(tool), notes],
-            );
+            let (removed, minutes) = (volume(operation.volume, units), format!("{:.2}", operation.minutes));
+            let (subject, notes) = (rows.next().or(faces).unwrap_or_default(), joined(notes(operation, units)));
+            grid.row(Tone::Plain, [number, work, removed, minutes, subject, joined(tool), notes]);
             let more = operation.features.len().saturating_sub(IDS_SHOWN);
             for ids in rows.chain((more > 0).then(|| format!("+{more} more"))) {
-                grid.row(Tone::Plain, ["", "", &ids, "", ""].map(String::from));
+                grid.row(Tone::Plain, ["", "", "", "", &ids, "", ""].map(String::from));
             }
         }
     }
     grid
 }
 
+pub fn notes(operation: &Operation, units: Units) -> impl Iterator<Item = String> {
+    operation.direction.map(towards).into_iter().chain(values(&operation.params, units))
+}
+
+fn towards(way: [f64; 3]) -> String {
+    match way.iter().position(|part| part.abs() == 1.0) {
+        Some(axis) => format!("towards {}{}", if way[axis] > 0.0 { '+' } else { '-' }, ['X', 'Y', 'Z'][axis]),
+        None => format!("towards {}", Param::Vector(way).shown(Units::Millimetres)),
+    }
+}
+
 pub fn setup_heading(setup: &Setup) -> String {
-    let way = setup.direction.map(|way| match way.iter().position(|part| part.abs() == 1.0) {
-        Some(axis) => {
-            format!("tools towards {}{}", if way[axis] > 0.0 { '+' } else { '-' }, ['X', 'Y', 'Z'][axis])
-        }
-        None => format!("tools towards {}", Param::Vector(way).shown(Units::Millimetres)),
-    });
-    joined([format!("Set-up {}: {}", setup.number, setup.machine)].into_iter().chain(way))
+    let way = setup.direction.map(|way| format!("tools {}", towards(way)));
+    let machine = format!("Set-up {}: {}", setup.number, setup.machine);
+    joined([machine].into_iter().chain(way).chain(setup.holding.clone()))
 }
 
 /// Each rule once, with the operations that it put directly after another.
@@ -134,7 +168,7 @@ fn cautions(body: &BodyPlan, units: Units) -> Vec<String> {
 /// `Ø8`, `Ø ≤ 8`, `reach ≥ 20`, `leave 0.3`.
 pub fn values(params: &BTreeMap<String, Param>, units: Units) -> Vec<String> {
     let mut params: Vec<_> = params.iter().collect();
-    params.sort_by_key(|(name, _)| !name.ends_with("diameter"));
+    params.sort_by_key(|(name, _)| (!name.ends_with("diameter"), ["limit", "note"].contains(&name.as_str())));
     let shown = params.into_iter().map(|(name, value)| {
         let (name, relation) = match name.split_once('_') {
             Some(("max", name)) => (name, " ≤ "),
@@ -143,6 +177,8 @@ pub fn values(params: &BTreeMap<String, Param>, units: Units) -> Vec<String> {
         };
         match value {
             Param::Text(text) if name == "note" => text.clone(),
+            Param::Number(size) if name == "volume" => format!("{} {}", volume(*size, units), volume_unit(units)),
+            Param::Number(cost) if name == "outside_cost" => format!("bought in at {}", short_number(*cost, 2)),
             _ => format!(
                 "{}{relation}{}",
                 if name == "diameter" { "Ø".into() } else { words(name) },

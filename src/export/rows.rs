@@ -109,7 +109,7 @@ fn json(value: &impl Serialize) -> Option<String> {
 }
 
 /// Always with a point or an exponent, so that a reader does not take the column for integers.
-fn number(value: f64) -> String {
+pub(super) fn number(value: f64) -> String {
     format!("{value:?}")
 }
 

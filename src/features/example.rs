@@ -29,7 +29,8 @@ pub fn try_example(studies: &mut [Study], example: &Example) -> Trial {
         .enumerate()
         .flat_map(|(body, study)| study.standing().map(move |id| (body, id)))
         .collect();
-    let mut wanted: Vec<_> = example.expected.iter().map(|expected| (expected, expected.count)).collect();
+    let of_features = example.expected.iter().filter(|expected| expected.class == crate::language::FEATURE);
+    let mut wanted: Vec<_> = of_features.map(|expected| (expected, expected.count)).collect();
     // The most exact expectation chooses first, and a feature with other sizes is a last resort.
     wanted.sort_by_key(|(expected, _)| Reverse((expected.params.len(), expected.rule.len())));
     let mut trial = Trial::default();

@@ -8,7 +8,8 @@ use super::{Param, Study};
 use crate::engine::{FeatureId, Value};
 use crate::error::Result;
 use crate::graph::NodeId;
-use crate::language::Ty;
+use crate::language::program::ExprId;
+use crate::language::{Program, Ty};
 
 /// One match of a record rule, such as an `element` or an `operation`.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +30,7 @@ pub enum Field {
     Solid(crate::solid::Solid),
 }
 
-impl Study<'_> {
+impl<'a> Study<'a> {
     /// The distinct matches of the rules of a class, by rule and then by their fields.
     pub fn records(&mut self, class: &str) -> Result<Vec<Record>> {
         let (program, mut records) = (self.engine.program, Vec::new());
@@ -73,6 +74,25 @@ impl Study<'_> {
             }));
         }
         Ok(records)
+    }
+
+    /// Gives a constant of the rules a value from outside, such as the material of a plan.
+    pub fn preset(&mut self, name: &str, value: &Param) {
+        let value = match value {
+            Param::Text(text) => Value::Text(self.engine.pools.text_id(text)),
+            other => other.number().map_or(Value::None, Value::Number),
+        };
+        self.engine.preset(name, value);
+    }
+
+    /// The value of a constant expression, such as one in an example.
+    pub fn constant(&mut self, expr: ExprId) -> Option<Param> {
+        let value = self.engine.evaluate(expr);
+        Param::of(&self.engine, value, self.program().expr_notes[expr.index()].1)
+    }
+
+    pub fn program(&self) -> &'a Program {
+        self.engine.program
     }
 
     fn field(&self, value: Value, ty: Ty) -> Option<Field> {

@@ -551,6 +551,8 @@ pub struct Expectation {
     pub span: Span,
     /// 0 for a near miss.
     pub count: usize,
+    /// `feature`, or that of a record of the process plan.
+    pub class: String,
     pub rule: String,
     pub selection: Selection,
     /// Each value is a constant.

@@ -112,6 +112,7 @@ pub struct Column<'a> {
 
 pub struct Expected<'a> {
     pub count: usize,
+    pub class: &'a str,
     pub rule: &'a str,
     pub params: Vec<(&'a str, Expr<'a>)>,
 }

@@ -1,28 +1,34 @@
-//! From features to set-ups and operations.
+//! From features to set-ups, operations and a cost.
 //!
 //! The rules in `rules/process` know the trade: they give blanks, operations with the directions
-//! that serve, orders and cautions. This module knows none of it. It picks the fewest set-ups, and
-//! sorts the operations.
+//! that serve, holding, orders, rates and cautions. This module knows none of it. It picks the
+//! fewest set-ups, carries the operations out on their solids, sorts them, and adds up.
 
+mod cautions;
+mod dry_run;
+mod example;
 mod model;
+mod quote;
 mod records;
+mod routing;
 mod sequence;
 mod setups;
 
-use std::collections::BTreeMap;
-
-pub use model::{Blank, BodyPlan, Caution, Operation, PlannedFeature, Precedence, ProcessPlan, Setup};
-use records::{Constraint, Demand, Task};
-use sequence::Sequence;
-use setups::Clamping;
+use dry_run::DryRun;
+pub use example::try_example;
+pub use model::{Blank, BodyPlan, Caution, Estimate, Operation, PlannedFeature, Precedence, ProcessPlan, Setup};
+pub use quote::material_named;
+use quote::{Rates, rounded};
+use routing::Routing;
 
 use crate::error::Result;
-use crate::features::{Feature, Fields, Purpose, Study};
+use crate::features::{Feature, Fields, Param, Purpose, Study};
 use crate::geometry::Vec3;
 use crate::graph::Graph;
 use crate::options::{Deadline, Options};
 use crate::part::Part;
 use crate::rules::Rules;
+use crate::solid::{Solid, Sweep};
 
 /// Plans how to make each body of a part. The result's `file` is left for the caller to fill in.
 ///
@@ -51,7 +57,7 @@ pub fn plan_watched(
     let bodies = part.bodies.iter().map(|body| {
         let graph = Graph::build(body);
         let mut study = Study::new(&graph, rules, Purpose::Plans, options)?;
-        plan_body(&mut study, &deadline).inspect(|_| watch(&study))
+        plan_body(&mut study, options, &deadline).inspect(|_| watch(&study))
     });
     Ok(ProcessPlan {
         schema: "featrec-plan/1",
@@ -62,155 +68,74 @@ pub fn plan_watched(
 }
 
 /// The study must have been made for [`Purpose::Plans`].
-pub fn plan_body(study: &mut Study, deadline: &Deadline) -> Result<BodyPlan> {
+pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> Result<BodyPlan> {
     let _span = tracing::info_span!("plan").entered();
-    let stock = blank(study)?;
-    let (demands, excuses) = records::demands(study.records("operation")?)?;
-    let constraints =
-        study.records("order")?.into_iter().map(records::constraint).collect::<Result<Vec<_>>>()?;
-    let (clampings, tasks) = setups::choose(&demands);
-    let sequence = sequence::arrange(&tasks, &constraints, deadline)?;
+    let (removal, quantity) = (study.removal()?, options.quantity.map_or(1, u32::from));
+    if let Some(name) = &options.material {
+        study.preset("chosen_material", &Param::Text(material_named(study.program(), name)?.into()));
+    }
+    study.preset("lot_size", &Param::Count(quantity.into()));
+    removal.form.iter().for_each(|form| study.preset("blank_form", &Param::Text(form.clone())));
 
-    let mut cautions = cautions(study)?;
-    cautions.extend(contradiction(&sequence, &constraints));
-    cautions.extend(unexplained(&study.found.unexplained));
-    let (setups, numbers) = numbered(&sequence, &tasks, &clampings, &constraints, study);
-    let features = planned(&study.found.features, &demands, &tasks, &numbers, excuses);
-    Ok(BodyPlan { name: study.found.name.clone(), stock, setups, features, cautions })
+    let rates = Rates::new(study.records("rate")?)?;
+    let (stock, stock_solid) = blank(study, &rates)?.unzip();
+    let (demands, mut excuses) = records::demands(study.records("operation")?)?;
+    let constraints = study.records("order")?.into_iter().map(records::constraint).collect::<Result<Vec<_>>>()?;
+    let holdings = study.records("holding")?.into_iter().map(records::holding).collect::<Result<Vec<_>>>()?;
+    let directions = routing::directions(&demands, study.found.features.len());
+
+    let (clampings, mut tasks) = setups::choose(demands, &holdings);
+    records::lend_solids(&mut tasks, &removal.solids);
+    let harmful = dry_run::take_harmful(&mut tasks, study, &removal.solids, deadline)?;
+    excuses.extend(harmful.iter().map(|feature| (*feature, cautions::CUTS_PART.into())));
+    let run = DryRun::new(study, stock_solid.unwrap_or_default(), &tasks, &removal.solids);
+    let obstacles = run.obstacles(study, deadline)?;
+    let ranks: Vec<_> = clampings.iter().map(|clamping| clamping.holding.rank).collect();
+    let sequence = sequence::arrange(&tasks, &ranks, &constraints, &obstacles, deadline)?;
+    let volumes = run.volumes(&sequence, deadline)?;
+
+    let volume = study.graph.volume().map(|volume| rounded(volume, 3));
+    let waste = stock.as_ref().and_then(|stock| Some(stock.volume? - volume?)).unwrap_or(0.0);
+    let left_over = Some(waste - volumes.iter().sum::<f64>()).filter(|left| *left > rates.left_over_limit * waste.abs());
+    let left_over = left_over.map(|left| rounded(left, 3));
+    let mut cautions = cautions::of_rules(study, &tasks)?;
+    cautions.extend(cautions::contradiction(&sequence, &constraints));
+    cautions.extend(cautions::cuts_part(ids(&study.found.features, &harmful)));
+    cautions.extend(cautions::unexplained(&study.found.unexplained));
+    cautions.extend(left_over.map(|left| cautions::left_over(left, waste, rates.left_over_limit)));
+
+    let routing = Routing { study, tasks: &tasks, volumes: &volumes, constraints: &constraints, obstacles: &obstacles };
+    let (setups, numbers) = routing.setups(&sequence, &clampings, &rates);
+    let mut plan = BodyPlan {
+        name: study.found.name.clone(),
+        occurrences: study.found.placements.len(),
+        material: rates.material.clone(),
+        volume,
+        mass: volume.map(|volume| rates.mass(volume)),
+        stock,
+        setups,
+        features: routing.features(directions, &numbers, excuses),
+        cautions,
+        estimate: Estimate::default(),
+    };
+    rates.price(&mut plan, quantity, left_over.unwrap_or(0.0));
+    Ok(plan)
 }
 
-/// The blank of the highest merit.
-fn blank(study: &mut Study) -> Result<Option<Blank>> {
-    let mut best: Option<(f64, Blank)> = None;
+/// The blank of the highest merit, and its solid.
+fn blank(study: &mut Study, rates: &Rates) -> Result<Option<(Blank, Solid)>> {
+    let mut best: Option<(f64, Blank, Solid)> = None;
     for mut fields in study.records("blank")?.into_iter().map(|record| Fields::new("blank", record)) {
-        let merit = fields.number("merit")?.unwrap_or(0.0);
+        let (merit, solid) = (fields.number("merit")?.unwrap_or(0.0), fields.solid("solids")?);
+        let of_solid = solid.as_ref().map(|solid| solid.iter().map(Sweep::volume).sum());
+        let volume = records::amount(&mut fields, "volume")?.or(of_solid).map(|volume| rounded(volume, 3));
         if best.as_ref().is_none_or(|best| merit > best.0) {
-            best = Some((merit, Blank { form: fields.name(), size: fields.params(), rule: fields.rule }));
+            let mass = volume.map(|volume| rates.mass(volume));
+            let blank = Blank { form: fields.name(), size: fields.params(), rule: fields.rule, volume, mass };
+            best = Some((merit, blank, solid.unwrap_or_default()));
         }
     }
-    Ok(best.map(|best| best.1))
-}
-
-/// The set-ups with their operations, and the number of each task's operation.
-fn numbered(
-    sequence: &Sequence,
-    tasks: &[Task],
-    clampings: &[Clamping],
-    constraints: &[Constraint],
-    study: &Study,
-) -> (Vec<Setup>, Vec<usize>) {
-    let (mut setups, mut numbers, mut number) = (Vec::new(), vec![0; tasks.len()], 0);
-    for (clamping, waves) in &sequence.visits {
-        let mut operations = Vec::new();
-        for alike in waves.iter().flat_map(|wave| wave.chunk_by(|a, b| tasks[*a].is_like(&tasks[*b]))) {
-            number += 10;
-            alike.iter().for_each(|task| numbers[*task] = number);
-            let mut awaited: BTreeMap<&str, (usize, &str)> = BTreeMap::new();
-            for &(constraint, task) in alike.iter().flat_map(|task| &sequence.waits[*task]) {
-                let Constraint { rule, reason, .. } = &constraints[constraint];
-                let last = awaited.entry(rule).or_default();
-                *last = (numbers[task], reason.as_str()).max(*last);
-            }
-            let after = awaited.into_iter().map(|(rule, (operation, reason))| Precedence {
-                operation,
-                rule: rule.into(),
-                reason: reason.into(),
-            });
-            let (Task { job, work, .. }, jobs) =
-                (tasks[alike[0]].clone(), alike.iter().map(|task| &tasks[*task].job));
-            operations.push(Operation {
-                number,
-                name: job.name,
-                rules: distinct(jobs.clone().map(|job| job.rule.clone())),
-                features: ids(&study.found.features, jobs.clone().flat_map(|job| &job.features)),
-                faces: distinct(jobs.flat_map(|job| &job.faces).flat_map(|node| study.graph.numbers(*node))),
-                tool: work.tool,
-                tool_limits: work.tool_limits,
-                params: work.params,
-                after: distinct(after),
-            });
-        }
-        let Clamping { machine, direction } = clampings[*clamping].clone();
-        setups.push(Setup {
-            number: setups.len() + 1,
-            machine,
-            direction: direction.map(rounded),
-            operations,
-        });
-    }
-    (setups, numbers)
-}
-
-fn planned(
-    features: &[Feature],
-    demands: &[Demand],
-    tasks: &[Task],
-    numbers: &[usize],
-    mut excuses: BTreeMap<usize, String>,
-) -> Vec<PlannedFeature> {
-    let mut work = vec![(Vec::new(), Vec::new()); features.len()];
-    for Demand { job, ways } in demands {
-        for direction in ways.iter().filter_map(|way| way.0) {
-            job.features.iter().for_each(|feature| _ = setups::intern(&mut work[*feature].0, direction));
-        }
-    }
-    for (task, number) in tasks.iter().zip(numbers) {
-        task.job.features.iter().for_each(|feature| work[*feature].1.push(*number));
-    }
-    let planned = features.iter().zip(work).enumerate().map(|(index, (feature, (ways, operations)))| {
-        let excuse = || {
-            excuses
-                .remove(&index)
-                .unwrap_or_else(|| format!("No operation rule fits this {}.", feature.type_name))
-        };
-        PlannedFeature {
-            id: feature.id.clone(),
-            directions: ways.into_iter().map(rounded).collect(),
-            reason: operations.is_empty().then(excuse),
-            operations: distinct(operations),
-        }
-    });
-    planned.collect()
-}
-
-/// Records that say the same of several features are one caution.
-fn cautions(study: &mut Study) -> Result<Vec<Caution>> {
-    let mut alike: BTreeMap<_, (Vec<usize>, Caution)> = BTreeMap::new();
-    for mut fields in study.records("caution")?.into_iter().map(|record| Fields::new("caution", record)) {
-        let concerned = fields.features("features")?.unwrap_or_default();
-        let new = Caution {
-            rule: fields.rule.clone(),
-            text: fields.doc.clone(),
-            params: fields.params(),
-            ..Caution::default()
-        };
-        let (features, caution) = alike.entry(format!("{new:?}")).or_insert((Vec::new(), new));
-        features.extend(concerned);
-        caution.faces.extend(fields.faces().flat_map(|node| study.graph.numbers(node)));
-    }
-    let cautions = alike.into_values().map(|(features, caution)| Caution {
-        features: ids(&study.found.features, &features),
-        faces: distinct(caution.faces),
-        ..caution
-    });
-    Ok(cautions.collect())
-}
-
-fn contradiction(sequence: &Sequence, constraints: &[Constraint]) -> Option<Caution> {
-    let rules = distinct(sequence.broken.iter().map(|constraint| constraints[*constraint].rule.as_str()));
-    let text =
-        format!("The order rules {} contradict each other here, so one was not kept.", rules.join(", "));
-    (!rules.is_empty()).then(|| Caution { rule: "contradiction".into(), text, ..Caution::default() })
-}
-
-fn unexplained(faces: &[u64]) -> Option<Caution> {
-    let text = "No feature accounts for these faces, so the plan does not make them.".into();
-    (!faces.is_empty()).then(|| Caution {
-        rule: "unexplained".into(),
-        text,
-        faces: faces.to_vec(),
-        ..Caution::default()
-    })
+    Ok(best.map(|(_, blank, solid)| (blank, solid)))
 }
 
 fn ids<'a>(features: &[Feature], indexes: impl IntoIterator<Item = &'a usize>) -> Vec<String> {
@@ -225,6 +150,6 @@ fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 }
 
 /// Without the last digits' noise, and without a negative zero.
-fn rounded(direction: Vec3) -> [f64; 3] {
-    direction.map(|part| (part * 1e6).round() / 1e6 + 0.0).into()
+fn tidy(direction: Vec3) -> [f64; 3] {
+    direction.map(|part| rounded(part, 6)).into()
 }

@@ -1,4 +1,4 @@
-//! The records of the process rules, read into tasks and constraints.
+//! The records of the process rules, read into tasks, constraints and ways of holding.
 
 use std::collections::BTreeMap;
 
@@ -6,13 +6,32 @@ use crate::error::{Error, Result};
 use crate::features::{Fields, Param, Record};
 use crate::geometry::Vec3;
 use crate::graph::NodeId;
+use crate::solid::Solid;
 
-/// What a tool does. Tasks that have the same work and follow each other are one operation.
+/// What a tool does. Like tasks that follow each other are one operation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Work {
     pub tool: Option<String>,
     pub tool_limits: BTreeMap<String, Param>,
     pub params: BTreeMap<String, Param>,
+}
+
+/// The metal that a task removes, and how fast.
+#[derive(Clone, Debug, Default)]
+pub struct Cut {
+    pub solids: Vec<Solid>,
+    /// What of the solids it leaves standing.
+    pub leaves: Option<Solid>,
+    /// What it removes that is no solid, in mm³.
+    pub volume: Option<f64>,
+    /// What the first task on its features has left for it, in mm³.
+    pub allowance: f64,
+    /// The tool is fed in from the side, so nothing need be clear along the direction.
+    pub sideways: bool,
+    /// The time that does not depend on the volume.
+    pub minutes: f64,
+    /// In cm³ a minute.
+    pub removal_rate: Option<f64>,
 }
 
 /// What a rule wants done to some features or faces.
@@ -26,7 +45,13 @@ pub struct Job {
 }
 
 /// The work that a job takes from one direction. No direction means that any will do.
-pub type Way = (Option<Vec3>, Work);
+#[derive(Clone, Debug, Default)]
+pub struct Way {
+    pub direction: Option<Vec3>,
+    pub merit: f64,
+    pub work: Work,
+    pub cut: Cut,
+}
 
 /// A job with the ways in which it can be done.
 #[derive(Clone, Debug)]
@@ -35,12 +60,14 @@ pub struct Demand {
     pub ways: Vec<Way>,
 }
 
-/// A job whose direction has been chosen.
+/// A job whose way has been chosen.
 #[derive(Clone, Debug, Default)]
 pub struct Task {
     pub job: Job,
-    pub work: Work,
+    pub way: Way,
     pub setup: usize,
+    /// Tasks of one batch are alike, and in one set-up.
+    pub batch: usize,
 }
 
 /// Tasks that must be finished before certain others start.
@@ -68,26 +95,41 @@ pub enum Scope {
     Feature,
 }
 
+/// How the piece is held on a machine.
+#[derive(Clone, Debug, Default)]
+pub struct Holding {
+    pub machine: String,
+    pub direction: Option<Vec3>,
+    pub text: String,
+    pub merit: f64,
+    /// Of set-ups that could come next, the lowest does.
+    pub rank: f64,
+    /// The axis about which it turns the piece, and for how many directions that is worth while.
+    pub indexing: Option<(Vec3, usize)>,
+}
+
+/// The limit in which like tasks may differ, since the longest tool serves them all.
+pub const REACH: &str = "min_reach";
+
 impl Task {
     pub fn answers_to(&self, name: &str) -> bool {
         [&self.job.name, &self.job.machine, &self.job.rule].iter().any(|own| *own == name)
     }
+}
 
-    pub fn is_like(&self, other: &Self) -> bool {
-        self.job.name == other.job.name && self.work == other.work
-    }
-
-    /// Brings like tasks together, and puts small tools before large ones.
-    pub fn sort_key(&self) -> impl Ord + use<> {
-        let Work { tool_limits: limits, params, .. } = &self.work;
+impl Work {
+    /// Like tasks have one key, and small tools come before large ones.
+    pub fn key(&self) -> impl Ord + use<> {
+        let (limits, params) = (&self.tool_limits, &self.params);
         let diameter = limits.get("diameter").or(limits.get("max_diameter")).or(params.get("diameter"));
-        let diameter = diameter.and_then(Param::number);
-        (
-            self.job.name.clone(),
-            self.work.tool.clone(),
-            diameter.map(f64::to_bits),
-            format!("{:?}", self.work),
-        )
+        let sizes = limits.iter().filter(|(name, _)| *name != REACH).chain(params);
+        let sizes: Vec<_> = sizes
+            .map(|(name, value)| match value.number() {
+                Some(number) => (name.clone(), number.to_bits(), String::new()),
+                None => (name.clone(), 0, format!("{value:?}")),
+            })
+            .collect();
+        (self.tool.clone(), diameter.and_then(Param::number).map(f64::to_bits), sizes)
     }
 }
 
@@ -103,22 +145,17 @@ pub fn demands(records: Vec<Record>) -> Result<(Vec<Demand>, BTreeMap<usize, Str
             continue;
         }
         let machine = fields.text("machine")?.ok_or_else(|| fields.wrong("machine", "given"))?;
-        let direction = fields.direction("direction")?;
-        let mut work = Work { tool: fields.text("tool")?, ..Work::default() };
-        for (name, value) in fields.params() {
-            match name.strip_prefix("tool_") {
-                Some(limit) => work.tool_limits.insert(limit.into(), value),
-                None => work.params.insert(name, value),
-            };
-        }
-        let faces = fields.faces().collect();
+        let (way, faces) = (way(&mut fields)?, fields.faces().collect());
         let alike = jobs.entry(Job { name, rule: fields.rule, machine, features, faces }).or_default();
-        let same_way = |other: &Option<Vec3>| direction.zip(*other).is_none_or(|(a, b)| is_same_way(a, b));
+        let competes = |other: &Way| match (way.direction, other.direction) {
+            (Some(own), Some(other)) => !is_same_way(own, other),
+            _ => way.merit != other.merit,
+        };
         // Other work from a direction that is there already is no alternative, but more to do.
-        if !alike.iter().flatten().any(|way| same_way(&way.0) && way.1 == work) {
-            match alike.iter_mut().find(|ways| !ways.iter().any(|way| same_way(&way.0))) {
-                Some(ways) => ways.push((direction, work)),
-                None => alike.push(vec![(direction, work)]),
+        if !alike.iter().flatten().any(|other| !competes(other) && other.work == way.work) {
+            match alike.iter_mut().find(|ways| ways.iter().all(competes)) {
+                Some(ways) => ways.push(way),
+                None => alike.push(vec![way]),
             }
         }
     }
@@ -126,6 +163,49 @@ pub fn demands(records: Vec<Record>) -> Result<(Vec<Demand>, BTreeMap<usize, Str
         .into_iter()
         .flat_map(|(job, alike)| alike.into_iter().map(move |ways| Demand { job: job.clone(), ways }));
     Ok((demands.collect(), excuses))
+}
+
+fn way(fields: &mut Fields) -> Result<Way> {
+    let cut = Cut {
+        solids: fields.solid("solids")?.into_iter().collect(),
+        leaves: fields.solid("leaves")?,
+        volume: amount(fields, "volume")?,
+        allowance: amount(fields, "allowance")?.unwrap_or(0.0),
+        sideways: fields.flag("sideways")?.unwrap_or(false),
+        minutes: amount(fields, "minutes")?.unwrap_or(0.0),
+        removal_rate: amount(fields, "removal_rate")?,
+    };
+    let (direction, merit) = (fields.direction("direction")?, fields.number("merit")?.unwrap_or(0.0));
+    let mut work = Work { tool: fields.text("tool")?, ..Work::default() };
+    for (name, value) in fields.params() {
+        match name.strip_prefix("tool_") {
+            Some(limit) => work.tool_limits.insert(limit.into(), value),
+            None => work.params.insert(name, value),
+        };
+    }
+    Ok(Way { direction, merit, work, cut })
+}
+
+/// A number that cannot be negative.
+pub fn amount(fields: &mut Fields, name: &str) -> Result<Option<f64>> {
+    match fields.number(name)? {
+        Some(amount) if amount < 0.0 => Err(fields.wrong(name, "0 or more")),
+        amount => Ok(amount),
+    }
+}
+
+/// Where no task on a feature says what it removes, the first of them removes the feature's solids.
+pub fn lend_solids(tasks: &mut [Task], features: &[Solid]) {
+    let mut is_claimed = vec![false; features.len()];
+    for Task { job, way, .. } in &*tasks {
+        if !way.cut.solids.is_empty() && way.cut.leaves.is_none() || way.cut.volume.is_some() {
+            job.features.iter().for_each(|feature| is_claimed[*feature] = true);
+        }
+    }
+    for Task { job, way, .. } in tasks.iter_mut().filter(|task| task.way.cut.leaves.is_none()) {
+        let unclaimed = job.features.iter().filter(|feature| !is_claimed[**feature]);
+        way.cut.solids.extend(unclaimed.map(|feature| features[*feature].clone()));
+    }
 }
 
 /// Directions within about 0.05° of each other are one.
@@ -152,4 +232,24 @@ pub fn constraint(record: Record) -> Result<Constraint> {
         );
     }
     Ok(Constraint { rule: fields.rule, reason: fields.doc, first, then, scope })
+}
+
+pub fn holding(record: Record) -> Result<Holding> {
+    let mut fields = Fields::new("holding", record);
+    let fewest = amount(&mut fields, "fewest_directions")?.unwrap_or(1.0);
+    let holding = Holding {
+        machine: fields.text("machine")?.ok_or_else(|| fields.wrong("machine", "given"))?,
+        direction: fields.direction("direction")?,
+        text: fields.text("held")?.ok_or_else(|| fields.wrong("held", "given"))?,
+        merit: fields.number("merit")?.unwrap_or(0.0),
+        rank: fields.number("rank")?.unwrap_or(0.0),
+        indexing: fields.direction("turns_about")?.map(|axis| (axis, fewest as usize)),
+    };
+    match fields.left_over() {
+        Some(stray) => Err(fields.wrong(
+            stray,
+            "a `let`, or one of machine, direction, held, merit, rank, turns_about and fewest_directions",
+        )),
+        None => Ok(holding),
+    }
 }

@@ -1,7 +1,8 @@
-//! The order of work: a topological sort of the tasks that changes set-up as seldom as it can.
+//! The order of work: a topological sort of the tasks that changes set-up and tool as seldom as it can.
 //!
 //! A constraint between m and n tasks is one gate with m + n links, not m × n edges, so a plate
-//! with thousands of holes stays cheap.
+//! with thousands of holes stays cheap. An obstacle is a gate too, but one that gives way: a tool
+//! can cut through what stands before it, and that is cheaper than building a set-up twice.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,31 +11,62 @@ use super::records::{Choice, Constraint, Scope, Task};
 use crate::error::Result;
 use crate::options::Deadline;
 
-/// Holds back `then` until all of `first` are done.
+/// Metal that stands between a task's tool and its solids.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Obstacle {
+    pub task: usize,
+    /// Any one of these tasks takes it away.
+    pub cleared_by: Vec<usize>,
+    /// How far it reaches back from the solids.
+    pub height: f64,
+}
+
+/// Why a task waits: the index of a constraint or of an obstacle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Rule(usize),
+    Obstacle(usize),
+}
+
+/// Holds back `then` until `pending` more of `first` are done.
 struct Gate {
-    constraint: usize,
+    cause: Cause,
     first: Vec<usize>,
     then: Vec<usize>,
-    /// How many of `first` are still to do.
     pending: usize,
 }
 
 #[derive(Debug, Default)]
 pub struct Sequence {
-    /// Each visit's set-up, and its tasks in waves: those of one wave may come in any order.
-    pub visits: Vec<(usize, Vec<Vec<usize>>)>,
-    /// For each task: a constraint that held it back, and the task that it waited for last.
-    pub waits: Vec<Vec<(usize, usize)>>,
+    /// Each visit's set-up, and its tasks.
+    pub visits: Vec<(usize, Vec<usize>)>,
+    /// For each task: what held it back, and the task that it waited for last.
+    pub waits: Vec<Vec<(Cause, usize)>>,
+    /// The obstacles that are still there when their task starts.
+    pub standing: Vec<usize>,
     /// The constraints that had to be given up, since they go round in a circle.
     pub broken: BTreeSet<usize>,
 }
 
-pub fn arrange(tasks: &[Task], constraints: &[Constraint], deadline: &Deadline) -> Result<Sequence> {
-    let setups: Vec<_> = tasks.iter().map(|task| task.setup).collect();
-    let mut shop = Shop::new(&setups, gates(tasks, constraints));
+/// `ranks` has one for each set-up.
+pub fn arrange(
+    tasks: &[Task],
+    ranks: &[f64],
+    constraints: &[Constraint],
+    obstacles: &[Obstacle],
+    deadline: &Deadline,
+) -> Result<Sequence> {
+    let mut gates = gates(tasks, constraints);
+    gates.extend(obstacles.iter().enumerate().map(|(index, obstacle)| Gate {
+        cause: Cause::Obstacle(index),
+        first: obstacle.cleared_by.clone(),
+        then: vec![obstacle.task],
+        pending: 1,
+    }));
+    let mut shop = Shop::new(tasks, ranks.len(), gates);
     while shop.done.contains(&false) {
         deadline.check()?;
-        match shop.next_setup() {
+        match shop.next_setup(ranks) {
             Some(setup) => shop.visit(setup),
             None => shop.break_circle(),
         }
@@ -78,71 +110,124 @@ fn gates(tasks: &[Task], constraints: &[Constraint]) -> Vec<Gate> {
             }
         }
         let binding = scopes.into_values().filter(|sides| sides.iter().all(|side| !side.is_empty()));
-        gates.extend(binding.map(|[first, then]| Gate { constraint, pending: first.len(), first, then }));
+        gates.extend(binding.map(|[first, then]| Gate { cause: Cause::Rule(constraint), pending: first.len(), first, then }));
     }
     gates
 }
 
 /// The state of the work while it is being ordered.
 struct Shop<'a> {
-    setups: &'a [usize],
+    tasks: &'a [Task],
     gates: Vec<Gate>,
     /// For each task: the gates that wait for it, and those that hold it back now.
     opens: Vec<Vec<usize>>,
     held_by: Vec<Vec<usize>>,
     done: Vec<bool>,
-    /// For each set-up, the tasks that could start.
-    ready: Vec<Vec<usize>>,
+    /// For each batch: the tasks that could start, and how many others are still to do.
+    batches: Vec<(Vec<usize>, usize)>,
+    /// For each set-up, the batches with tasks that could start. Whole ones come first.
+    ready: Vec<BTreeSet<(bool, usize)>>,
+    /// For each set-up, the tasks that only obstacles hold back.
+    obstructed: Vec<BTreeSet<usize>>,
     sequence: Sequence,
 }
 
 impl<'a> Shop<'a> {
-    fn new(setups: &'a [usize], gates: Vec<Gate>) -> Self {
-        let (mut opens, mut held_by) = (vec![Vec::new(); setups.len()], vec![Vec::new(); setups.len()]);
+    fn new(tasks: &'a [Task], setups: usize, gates: Vec<Gate>) -> Self {
+        let (mut opens, mut held_by) = (vec![Vec::new(); tasks.len()], vec![Vec::new(); tasks.len()]);
         for (index, gate) in gates.iter().enumerate() {
             gate.first.iter().for_each(|task| opens[*task].push(index));
             gate.then.iter().for_each(|task| held_by[*task].push(index));
         }
-        let mut ready = vec![Vec::new(); setups.iter().max().map_or(0, |last| last + 1)];
-        (0..setups.len())
-            .filter(|task| held_by[*task].is_empty())
-            .for_each(|task| ready[setups[task]].push(task));
-        let sequence = Sequence { waits: vec![Vec::new(); setups.len()], ..Sequence::default() };
-        Self { setups, gates, opens, held_by, done: vec![false; setups.len()], ready, sequence }
+        let mut batches = vec![(Vec::new(), 0); tasks.iter().map(|task| task.batch + 1).max().unwrap_or(0)];
+        tasks.iter().for_each(|task| batches[task.batch].1 += 1);
+        let mut shop = Self {
+            tasks,
+            gates,
+            opens,
+            held_by,
+            done: vec![false; tasks.len()],
+            batches,
+            ready: vec![BTreeSet::new(); setups],
+            obstructed: vec![BTreeSet::new(); setups],
+            sequence: Sequence { waits: vec![Vec::new(); tasks.len()], ..Sequence::default() },
+        };
+        (0..tasks.len()).for_each(|task| shop.review(task));
+        shop
     }
 
-    /// Best is a set-up that waits for no other, since it need not be built twice. Then comes the
-    /// one with the most work.
-    fn next_setup(&self) -> Option<usize> {
-        let (mut waits, mut work) = (vec![false; self.ready.len()], vec![0usize; self.ready.len()]);
-        for gate in self.gates.iter().filter(|gate| gate.pending > 0) {
-            let mut awaited =
-                gate.first.iter().filter(|task| !self.done[**task]).map(|task| self.setups[*task]);
-            let only = awaited.next().filter(|one| awaited.all(|other| other == *one));
-            gate.then
-                .iter()
-                .map(|task| self.setups[*task])
-                .for_each(|setup| waits[setup] |= Some(setup) != only);
+    /// Files a task by what still holds it back.
+    fn review(&mut self, task: usize) {
+        let Task { setup, batch, .. } = self.tasks[task];
+        // The gates of rules come first.
+        match self.held_by[task].first().map(|gate| self.gates[*gate].cause) {
+            Some(Cause::Rule(_)) => {}
+            Some(Cause::Obstacle(_)) => _ = self.obstructed[setup].insert(task),
+            None => {
+                let (ready, held) = &mut self.batches[batch];
+                ready.push(task);
+                *held -= 1;
+                self.obstructed[setup].remove(&task);
+                self.ready[setup].remove(&(true, batch));
+                self.ready[setup].insert((*held > 0, batch));
+            }
         }
-        (0..self.done.len()).filter(|task| !self.done[*task]).for_each(|task| work[self.setups[task]] += 1);
-        let startable = (0..self.ready.len()).filter(|setup| !self.ready[*setup].is_empty());
-        startable.min_by_key(|setup| (waits[*setup], Reverse(work[*setup])))
+    }
+
+    /// Best is a set-up that waits for no other, since it need not be built twice. Then come the
+    /// lowest rank, the fewest obstacles that others would clear, and the most work.
+    fn next_setup(&self, ranks: &[f64]) -> Option<usize> {
+        let mut scores = vec![(false, 0usize, Reverse(0usize)); ranks.len()];
+        for gate in self.gates.iter().filter(|gate| !gate.then.is_empty()) {
+            let mut awaited =
+                gate.first.iter().filter(|task| !self.done[**task]).map(|task| self.tasks[*task].setup);
+            let mut held = gate.then.iter().map(|task| self.tasks[*task].setup);
+            if let Cause::Rule(_) = gate.cause {
+                let only = awaited.next().filter(|one| awaited.all(|other| other == *one));
+                held.for_each(|setup| scores[setup].0 |= Some(setup) != only);
+            } else if let Some(setup) = held.next() {
+                scores[setup].1 += usize::from(awaited.all(|other| other != setup));
+            }
+        }
+        let left = self.tasks.iter().zip(&self.done).filter(|(_, done)| !**done);
+        left.for_each(|(task, _)| scores[task.setup].2.0 += 1);
+        let can_start = |setup: &usize| !self.ready[*setup].is_empty() || !self.obstructed[*setup].is_empty();
+        (0..ranks.len()).filter(can_start).min_by(|&a, &b| {
+            scores[a].0.cmp(&scores[b].0).then(ranks[a].total_cmp(&ranks[b])).then(scores[a].cmp(&scores[b]))
+        })
     }
 
     /// Does all that can be done in a set-up.
     fn visit(&mut self, setup: usize) {
-        if self.sequence.visits.last().is_none_or(|last| last.0 != setup) {
-            self.sequence.visits.push((setup, Vec::new()));
+        let is_here = |task: &usize| self.tasks[*task].setup == setup;
+        let cleared_elsewhere = |gate: &Gate| gate.then.iter().any(is_here) && !gate.first.iter().any(is_here);
+        let gates: Vec<_> = (0..self.gates.len()).filter(|at| cleared_elsewhere(&self.gates[*at])).collect();
+        gates.into_iter().for_each(|gate| self.cut_through(gate));
+        let mut order = Vec::new();
+        loop {
+            if let Some(&(_, batch)) = self.ready[setup].first() {
+                while !self.batches[batch].0.is_empty() {
+                    let wave = std::mem::take(&mut self.batches[batch].0);
+                    wave.iter().for_each(|task| self.finish(*task));
+                    order.extend(wave);
+                }
+                [true, false].into_iter().for_each(|part| _ = self.ready[setup].remove(&(part, batch)));
+            } else if let Some(&task) = self.obstructed[setup].first() {
+                self.held_by[task].clone().into_iter().for_each(|gate| self.cut_through(gate));
+            } else {
+                break;
+            }
         }
-        while !self.ready[setup].is_empty() {
-            let mut wave = std::mem::take(&mut self.ready[setup]);
-            wave.sort_unstable();
-            wave.iter().for_each(|task| self.finish(*task));
-            self.sequence
-                .visits
-                .last_mut()
-                .into_iter()
-                .for_each(|visit| visit.1.push(std::mem::take(&mut wave)));
+        match self.sequence.visits.last_mut() {
+            Some((last, tasks)) if *last == setup => tasks.extend(order),
+            _ => self.sequence.visits.push((setup, order)),
+        }
+    }
+
+    fn cut_through(&mut self, gate: usize) {
+        if let Cause::Obstacle(obstacle) = self.gates[gate].cause {
+            self.sequence.standing.push(obstacle);
+            self.open(gate);
         }
     }
 
@@ -150,9 +235,9 @@ impl<'a> Shop<'a> {
         self.done[task] = true;
         for index in std::mem::take(&mut self.opens[task]) {
             let gate = &mut self.gates[index];
-            gate.pending -= 1;
+            gate.pending = gate.pending.saturating_sub(1);
             if gate.pending == 0 {
-                gate.then.iter().for_each(|next| self.sequence.waits[*next].push((gate.constraint, task)));
+                gate.then.iter().for_each(|next| self.sequence.waits[*next].push((gate.cause, task)));
                 self.open(index);
             }
         }
@@ -161,20 +246,22 @@ impl<'a> Shop<'a> {
     fn open(&mut self, gate: usize) {
         for task in std::mem::take(&mut self.gates[gate].then) {
             self.held_by[task].retain(|other| *other != gate);
-            if self.held_by[task].is_empty() {
-                self.ready[self.setups[task]].push(task);
-            }
+            self.review(task);
         }
     }
 
-    /// When nothing can start, every task that is left waits for another, so following the waits
-    /// leads into a circle. One of its gates is opened by force.
+    /// When nothing can start, a rule has every task that is left wait for another, so following
+    /// the waits leads into a circle. One of its gates is opened by force.
     fn break_circle(&mut self) {
         let mut trail: Vec<usize> = Vec::new();
         let mut waiting = self.done.iter().position(|done| !done);
         while let Some(&gate) = waiting.and_then(|task| self.held_by[task].first()) {
             if let Some(start) = trail.iter().position(|seen| *seen == gate) {
-                self.sequence.broken.extend(trail[start..].iter().map(|gate| self.gates[*gate].constraint));
+                for gate in &trail[start..] {
+                    if let Cause::Rule(constraint) = self.gates[*gate].cause {
+                        self.sequence.broken.insert(constraint);
+                    }
+                }
                 return self.open(gate);
             }
             trail.push(gate);
@@ -189,14 +276,12 @@ mod tests {
     use crate::options::Limits;
     use crate::process::records::Job;
 
-    /// Tasks are a name, a feature and a set-up. Gives each visit's tasks, and the broken rules.
-    fn arranged(
-        tasks: &[(&str, usize, usize)],
-        rules: &[(&str, &str, Scope)],
-    ) -> (Vec<Vec<usize>>, Vec<usize>) {
+    /// Tasks are a name, a feature and a set-up. An obstacle is a task, and those that clear it.
+    fn sequence(tasks: &[(&str, usize, usize)], rules: &[(&str, &str, Scope)], obstacles: &[(usize, &[usize])]) -> Sequence {
         let task = |&(name, feature, setup): &(&str, usize, usize)| Task {
             job: Job { name: name.into(), features: vec![feature], ..Job::default() },
             setup,
+            batch: tasks.iter().position(|other| (other.0, other.2) == (name, setup)).unwrap(),
             ..Task::default()
         };
         let named =
@@ -208,13 +293,44 @@ mod tests {
             then: named(then),
             scope,
         };
-        let (tasks, rules): (Vec<_>, Vec<_>) =
-            (tasks.iter().map(task).collect(), rules.iter().map(rule).collect());
-        let sequence = arrange(&tasks, &rules, &Deadline::start(&Limits::default())).unwrap();
-        (
-            sequence.visits.iter().map(|visit| visit.1.concat()).collect(),
-            sequence.broken.into_iter().collect(),
-        )
+        let obstacle = |&(task, by): &(usize, &[usize])| Obstacle { task, cleared_by: by.into(), height: 1.0 };
+        let (tasks, rules, obstacles): (Vec<_>, Vec<_>, Vec<_>) = (
+            tasks.iter().map(task).collect(),
+            rules.iter().map(rule).collect(),
+            obstacles.iter().map(obstacle).collect(),
+        );
+        arrange(&tasks, &[0.0; 2], &rules, &obstacles, &Deadline::start(&Limits::default())).unwrap()
+    }
+
+    /// Each visit's tasks, and the broken rules.
+    fn arranged(
+        tasks: &[(&str, usize, usize)],
+        rules: &[(&str, &str, Scope)],
+    ) -> (Vec<Vec<usize>>, Vec<usize>) {
+        let Sequence { visits, broken, .. } = sequence(tasks, rules, &[]);
+        (visits.into_iter().map(|visit| visit.1).collect(), broken.into_iter().collect())
+    }
+
+    #[test]
+    fn a_task_waits_for_any_one_that_clears_its_way() {
+        let tasks = [("a", 0, 0), ("b", 1, 0), ("c", 2, 0)];
+        let Sequence { visits, standing, .. } = sequence(&tasks, &[], &[(0, &[1, 2])]);
+        assert_eq!((visits, standing), (vec![(0, vec![1, 0, 2])], vec![]));
+    }
+
+    #[test]
+    fn a_tool_cuts_through_an_obstacle_to_save_a_setup_or_to_keep_a_rule() {
+        let tasks = [("a", 0, 0), ("b", 1, 0), ("a", 2, 1), ("b", 3, 1)];
+        let Sequence { visits, standing, .. } = sequence(&tasks, &[], &[(0, &[3]), (2, &[1])]);
+        assert_eq!((visits.len(), standing), (2, vec![0]));
+        let Sequence { visits, standing, broken, .. } = sequence(&tasks[..2], &[("a", "b", Scope::Part)], &[(0, &[1])]);
+        assert_eq!((visits, standing, broken.len()), (vec![(0, vec![0, 1])], vec![0], 0));
+    }
+
+    #[test]
+    fn a_tool_is_not_fetched_twice_if_waiting_saves_it() {
+        let tasks = [("a", 0, 0), ("a", 1, 0), ("b", 2, 0)];
+        assert_eq!(sequence(&tasks, &[], &[(1, &[2])]).visits, [(0, vec![2, 0, 1])]);
     }
 
     #[test]

@@ -374,13 +374,22 @@ impl<'a> Compiler<'a, '_> {
     }
 
     fn expectation(&mut self, file: usize, expected: &'a Expected<'a>) -> Checked<Expectation> {
-        let selection = self.selection(file, &[expected.rule])?;
+        let Expected { count, class, rule, .. } = *expected;
+        let is_named = |known: &super::library::RuleText| known.class == class && answers_to(known.name, rule);
+        if class != FEATURE && !self.library.rules.iter().any(is_named) {
+            let unknown = self.library.unknown_rule(file, class, rule);
+            if unknown.is_error {
+                return Err(unknown.into());
+            }
+            self.remarks.push(unknown);
+        }
+        let selection = self.selection(file, if class == FEATURE { std::slice::from_ref(&rule) } else { &[] })?;
         let span = self.library.span(file, expected.rule);
         let mut checker = Checker::new(self, file, Head::Record);
         let params =
             expected.params.iter().map(|(name, value)| Ok((name.to_string(), checker.constant(value)?.id)));
         let params = params.collect::<Checked<_>>()?;
-        Ok(Expectation { span, count: expected.count, rule: expected.rule.into(), selection, params })
+        Ok(Expectation { span, count, class: class.into(), rule: rule.into(), selection, params })
     }
 }
 

@@ -18,7 +18,7 @@ use token::*;
 pub const FEATURE: &str = "feature";
 pub const MODULE: &str = "module";
 /// The keywords of rules whose matches are records for a plan, not features.
-pub const RECORDS: [&str; 5] = ["element", "operation", "order", "blank", "caution"];
+pub const RECORDS: [&str; 7] = ["element", "operation", "order", "blank", "caution", "holding", "rate"];
 
 const AN_ITEM: &str = "an item, such as `feature` or `relation`";
 
@@ -124,9 +124,7 @@ fn item(input: &str) -> Parsed<'_, ItemKind<'_>> {
             .map(|(winners, _, losers)| ItemKind::Prefer { winners, losers })
             .parse(rest),
         "disable" => {
-            let classed =
-                word(rest).ok().filter(|(after, class)| is_class(class) && rule_name(after).is_ok());
-            let (rest, class) = classed.unwrap_or((rest, FEATURE));
+            let (rest, class) = classed(rest);
             rule_names(rest).map(|(rest, names)| (rest, ItemKind::Disable { class, names }))
         }
         "retired" => {
@@ -148,6 +146,12 @@ fn item(input: &str) -> Parsed<'_, ItemKind<'_>> {
         }
         _ => fail(input, AN_ITEM),
     }
+}
+
+/// The class that stands before a rule's name. Without one, the name is a feature's.
+fn classed(input: &str) -> (&str, &str) {
+    let given = word(input).ok().filter(|(after, class)| is_class(class) && rule_name(after).is_ok());
+    given.unwrap_or((input, FEATURE))
 }
 
 fn is_class(word: &str) -> bool {
@@ -184,11 +188,14 @@ fn definition(form: Form, input: &str) -> Parsed<'_, ItemKind<'_>> {
 
 fn expectation<'a>(input: &'a str, all: &mut Vec<Expected<'a>>) -> Parsed<'a, ()> {
     if let Ok((rest, _)) = keyword("no")(input) {
+        let (rest, class) = classed(rest);
         let (rest, rules) = rule_names(rest)?;
-        all.extend(rules.into_iter().map(|rule| Expected { count: 0, rule, params: Vec::new() }));
+        all.extend(rules.into_iter().map(|rule| Expected { count: 0, class, rule, params: Vec::new() }));
         return Ok((rest, ()));
     }
-    let (rest, (times, rule)) = (opt(count), expect("a rule's name", rule_name)).parse(input)?;
+    let (rest, times) = opt(count).parse(input)?;
+    let (rest, class) = classed(rest);
+    let (rest, rule) = expect("a rule's name", rule_name)(rest)?;
     let param = |input: &'a str, params: &mut Vec<_>| {
         let (rest, name) = expect("a parameter's name", name)(input)?;
         let Some(rest) = equals(rest) else { return fail(rest, "`=`") };
@@ -196,6 +203,6 @@ fn expectation<'a>(input: &'a str, all: &mut Vec<Expected<'a>>) -> Parsed<'a, ()
     };
     let (rest, params) =
         if blanks(rest).starts_with('{') { braced(rest, param)? } else { (rest, Vec::new()) };
-    all.push(Expected { count: times.unwrap_or(1), rule, params });
+    all.push(Expected { count: times.unwrap_or(1), class, rule, params });
     Ok((rest, ()))
 }
