@@ -9,9 +9,10 @@ from ._calls import Settings, graph, inspect, plan, recognize, report
 from ._documents import InspectionPlan, Report
 from ._errors import FeatrecError, LimitError, MalformedError, RuleError, UnsupportedError
 from ._graph import CONVEXITIES, SURFACES, BodyGraph, Edge, Graph, Node
-from ._plan import Blank, BodyPlan, Caution, Operation, PlannedFeature, Precedence, ProcessPlan, Setup
+from ._plan import Blank, BodyPlan, Caution, Estimate, Operation, PlannedFeature, Precedence, ProcessPlan, Setup
 from ._recognition import Body, Feature, Recognition, Tolerance
 from ._rules import Rules
+from ._solids import Solid, SolidBlank
 
 __version__: str = _native.VERSION
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "BodyPlan",
     "Caution",
     "Edge",
+    "Estimate",
     "FeatrecError",
     "Feature",
     "Graph",
@@ -40,6 +42,8 @@ __all__ = [
     "Rules",
     "Settings",
     "Setup",
+    "Solid",
+    "SolidBlank",
     "Tolerance",
     "UnsupportedError",
     "graph",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypedDict
@@ -78,14 +78,20 @@ class _Input:
 
 
 def recognize(
-    source: Source, rules: RulesLike = None, *, default_rules: bool = True, **settings: Unpack[Settings]
+    source: Source,
+    rules: RulesLike = None,
+    *,
+    default_rules: bool = True,
+    solids: bool = False,
+    **settings: Unpack[Settings],
 ) -> Recognition:
     """Finds the features of a part: a path, a file's bytes, or a build123d or CadQuery shape.
 
-    `rules` adds your own: a file or folder, several of them, rule text, or `Rules`.
+    `rules` adds your own: a file or folder, several of them, rule text, or `Rules`. With `solids`,
+    each feature has the metal that it removes, and each body its `blank`, `volume` and `accounted`.
     """
     part, compiled = _Input.of(source), as_rules(rules, default_rules)._compiled
-    document = part.document(_native.recognize(part.content, compiled, settings))
+    document = part.document(_native.recognize(part.content, compiled, {**settings, "solids": solids}))
     return Recognition(
         document, part.shape_faces, lambda: _report(part, compiled, None, settings)._repr_html_()
     )
@@ -103,11 +109,14 @@ def plan(
     *,
     default_rules: bool = True,
     tolerances: StrPath | None = None,
+    material: str | None = None,
+    quantity: int | None = None,
     **settings: Unpack[Settings],
 ) -> ProcessPlan:
-    """Plans the stock, set-ups and operations of a part. `tolerances` is a file as for `--tolerances`."""
+    """Plans and prices a part. The keywords mean what the flags of `featrec plan` do."""
     part, compiled = _Input.of(source), as_rules(rules, default_rules)._compiled
-    return ProcessPlan(part.document(_native.plan(part.content, compiled, _read(tolerances), settings)))
+    priced = {**settings, "material": material, "quantity": quantity}
+    return ProcessPlan(part.document(_native.plan(part.content, compiled, _read(tolerances), priced)))
 
 
 def inspect(
@@ -134,13 +143,16 @@ def report(
     *,
     default_rules: bool = True,
     tolerances: StrPath | None = None,
+    material: str | None = None,
+    quantity: int | None = None,
     **settings: Unpack[Settings],
 ) -> Report:
     """Makes the HTML page with the part in 3D, its features and its plans."""
-    return _report(_Input.of(source), as_rules(rules, default_rules)._compiled, _read(tolerances), settings)
+    priced = {**settings, "material": material, "quantity": quantity}
+    return _report(_Input.of(source), as_rules(rules, default_rules)._compiled, _read(tolerances), priced)
 
 
-def _report(part: _Input, rules: _native.Rules, tolerances: bytes | None, settings: Settings) -> Report:
+def _report(part: _Input, rules: _native.Rules, tolerances: bytes | None, settings: Mapping[str, object]) -> Report:
     return Report(_native.report(part.content, rules, Path(part.name).name, tolerances, settings))
 
 

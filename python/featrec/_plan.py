@@ -1,4 +1,4 @@
-"""The result of `plan`. Lengths are millimetres and angles degrees."""
+"""The result of `plan`. Its units are millimetres, degrees, kilograms and minutes."""
 
 from __future__ import annotations
 
@@ -13,6 +13,33 @@ class Blank(Record):
     form: str
     size: dict[str, Any]
     rule: str
+    volume: float | None
+    mass: float | None
+
+
+class Estimate(Record):
+    """The time and cost of one piece of the lot, with the terms of both sums."""
+
+    _shown = ("quantity", "minutes", "cost")
+
+    quantity: int
+    minutes: float
+    cost: float
+    cost_low: float
+    cost_high: float
+    cycle_minutes: float
+    setup_minutes: float
+    """For the whole lot."""
+    left_over_volume: float
+    left_over_minutes: float
+    price: float
+    """Of the stock, for each kg."""
+    material_cost: float
+    cycle_cost: float
+    setup_cost: float
+    left_over_cost: float
+    outside_cost: float
+    basis: str
 
 
 class Precedence(Record):
@@ -37,6 +64,11 @@ class Operation(Record):
     tool: str | None
     tool_limits: dict[str, Any]
     params: dict[str, Any]
+    direction: Vector | None = None
+    """Only where the set-up turns the piece between its operations."""
+    volume: float
+    """What it removes and no earlier operation has."""
+    minutes: float
     after: list[Precedence]
 
 
@@ -48,6 +80,12 @@ class Setup(Record):
     number: int
     machine: str
     direction: Vector | None
+    holding: str | None
+    minutes: float
+    clamping_minutes: float
+    setup_minutes: float
+    rate: float
+    cost: float
     operations: list[Operation]
 
 
@@ -73,14 +111,19 @@ class Caution(Record):
 class BodyPlan(Record):
     """How to make one body."""
 
-    _nested = {"stock": Blank, "setups": Setup, "features": PlannedFeature, "cautions": Caution}
-    _shown = ("name", "stock", "setups", "cautions")
+    _nested = {"stock": Blank, "setups": Setup, "features": PlannedFeature, "cautions": Caution, "estimate": Estimate}
+    _shown = ("name", "stock", "setups", "cautions", "estimate")
 
     name: str
+    occurrences: int
+    material: str
+    volume: float | None
+    mass: float | None
     stock: Blank | None
     setups: list[Setup]
     features: list[PlannedFeature]
     cautions: list[Caution]
+    estimate: Estimate
 
 
 class ProcessPlan(Record):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ._record import Json, Record, Vector
+from ._solids import Solid, SolidBlank, united
 
 
 class Tolerance(Record):
@@ -25,7 +26,7 @@ class Tolerance(Record):
 class Feature(Record):
     """One recognised feature. Lengths are millimetres and angles degrees."""
 
-    _nested = {"tolerances": Tolerance}
+    _nested = {"tolerances": Tolerance, "solids": Solid}
     _shown = ("id", "kind", "params")
 
     id: str
@@ -41,12 +42,20 @@ class Feature(Record):
     tolerances: list[Tolerance]
     shape_faces: Sequence[Any] = ()
     """Where the part was given as a shape: that shape's own faces, in its library's class."""
+    solids: Sequence[Solid] | None = None
+    """With `solids=True`: the metal that making it removes, or adds."""
+
+    def to_shape(self) -> Any:
+        """Its solids as one build123d shape, or `None` if it has none."""
+        if self.solids is None:
+            raise ValueError("the feature has no solids; call recognize with solids=True")
+        return united(self.solids)
 
 
 class Body(Record):
     """One body. Each of its faces is in a feature, in `stock` or in `unexplained`."""
 
-    _nested = {"features": Feature, "tolerances": Tolerance}
+    _nested = {"features": Feature, "tolerances": Tolerance, "blank": SolidBlank}
     _shown = ("name", "features", "unexplained")
 
     name: str
@@ -55,6 +64,11 @@ class Body(Record):
     stock: list[int]
     unexplained: list[int]
     tolerances: list[Tolerance]
+    blank: SolidBlank | None = None
+    """With `solids=True`, as are the next two."""
+    volume: float | None = None
+    accounted: float | None = None
+    """The share of the metal to be removed that the features explain."""
 
 
 class Recognition(Record):

@@ -113,6 +113,12 @@ fn options(settings: &Bound<PyDict>) -> PyResult<Options> {
         match name.extract::<String>()?.as_str() {
             "tolerance" => options.tolerance = Some(positive()?),
             "thickness" => options.thickness = Some(positive()?),
+            "solids" => options.solids = value.extract()?,
+            "material" => options.material = Some(value.extract()?),
+            "quantity" => {
+                let wrong = |_| PyValueError::new_err("quantity must be a whole number above 0");
+                options.quantity = Some(value.extract().map_err(wrong)?);
+            }
             "max_file_size" => limits.file_size = value.extract()?,
             "max_unpacked_size" => limits.unpacked_size = value.extract()?,
             "max_nesting" => limits.nesting = value.extract()?,

@@ -60,7 +60,8 @@ impl<W: Write + Send> ParquetWriter<W> {
             .set_compression(Compression::SNAPPY)
             .set_statistics_enabled(EnabledStatistics::Chunk);
         let file = SerializedFileWriter::new(out, Arc::new(schema), Arc::new(properties.build()));
-        let held = columns.map(|(_, kind)| HeldColumn { kind, text: String::new(), ends: Vec::new() }).collect();
+        let held =
+            columns.map(|(_, kind)| HeldColumn { kind, text: String::new(), ends: Vec::new() }).collect();
         Ok(Self { file: file.map_err(io_error)?, held, held_bytes: 0 })
     }
 

@@ -102,7 +102,8 @@ fn routing(body: &BodyPlan, units: Units) -> Grid<7> {
                 .then(|| format!("faces {}", abridged(&operation.faces, IDS_IN_A_ROW)));
             let (number, work) = (operation.number.to_string(), words(&operation.name));
             let (removed, minutes) = (volume(operation.volume, units), format!("{:.2}", operation.minutes));
-            let (subject, notes) = (rows.next().or(faces).unwrap_or_default(), joined(notes(operation, units)));
+            let (subject, notes) =
+                (rows.next().or(faces).unwrap_or_default(), joined(notes(operation, units)));
             grid.row(Tone::Plain, [number, work, removed, minutes, subject, joined(tool), notes]);
             let more = operation.features.len().saturating_sub(IDS_SHOWN);
             for ids in rows.chain((more > 0).then(|| format!("+{more} more"))) {
@@ -113,7 +114,7 @@ fn routing(body: &BodyPlan, units: Units) -> Grid<7> {
     grid
 }
 
-pub fn notes(operation: &Operation, units: Units) -> impl Iterator<Item = String> {
+pub fn notes(operation: &Operation, units: Units) -> impl Iterator<Item = String> + use<> {
     operation.direction.map(towards).into_iter().chain(values(&operation.params, units))
 }
 
@@ -177,8 +178,12 @@ pub fn values(params: &BTreeMap<String, Param>, units: Units) -> Vec<String> {
         };
         match value {
             Param::Text(text) if name == "note" => text.clone(),
-            Param::Number(size) if name == "volume" => format!("{} {}", volume(*size, units), volume_unit(units)),
-            Param::Number(cost) if name == "outside_cost" => format!("bought in at {}", short_number(*cost, 2)),
+            Param::Number(size) if name == "volume" => {
+                format!("{} {}", volume(*size, units), volume_unit(units))
+            }
+            Param::Number(cost) if name == "outside_cost" => {
+                format!("bought in at {}", short_number(*cost, 2))
+            }
             _ => format!(
                 "{}{relation}{}",
                 if name == "diameter" { "Ø".into() } else { words(name) },

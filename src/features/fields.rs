@@ -6,6 +6,7 @@ use super::{Field, Param, Record};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Vec3;
 use crate::graph::NodeId;
+use crate::solid::Solid;
 
 /// A record's fields, which are taken out one by one; the rest are its parameters.
 pub struct Fields {
@@ -73,6 +74,10 @@ impl Fields {
 
     pub fn nodes(&mut self, name: &str) -> Result<Option<Vec<NodeId>>> {
         self.take(name, "faces", |field| if let Field::Faces(faces) = field { Some(faces) } else { None })
+    }
+
+    pub fn solid(&mut self, name: &str) -> Result<Option<Solid>> {
+        self.take(name, "a solid", |field| if let Field::Solid(solid) = field { Some(solid) } else { None })
     }
 
     /// The name of a field that has not been taken out.

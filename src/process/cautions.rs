@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 
 use super::model::Caution;
 use super::quote::rounded;
-use super::records::{Constraint, Task, is_same_way};
+use super::records::{Constraint, Task, is_same_way, row_names};
 use super::sequence::Sequence;
 use super::{distinct, ids};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::features::{Fields, Param, Study};
+use crate::language::Program;
 
 pub const CUTS_PART: &str = "The work for it would cut into the finished part, so the plan leaves that out.";
 
 /// Records that say the same of several features are one caution. One with `cut_towards` counts
 /// only for features that are cut from there.
 pub fn of_rules(study: &mut Study, tasks: &[Task]) -> Result<Vec<Caution>> {
+    check_limits(study.program())?;
     let mut ways = vec![Vec::new(); study.found.features.len()];
     for task in tasks {
         task.job.features.iter().for_each(|feature| ways[*feature].extend(task.way.direction));
@@ -46,13 +48,25 @@ pub fn of_rules(study: &mut Study, tasks: &[Task]) -> Result<Vec<Caution>> {
     Ok(cautions.collect())
 }
 
+/// A slip in the name of a shop's limit would leave the usual one in force.
+fn check_limits(program: &Program) -> Result<()> {
+    let rules = program.rules.iter().filter(|rule| rule.class == "caution").map(|rule| rule.name.as_str());
+    let known: Vec<_> = rules.chain(["left_over"]).collect();
+    let Some(stray) = row_names(program, "limits").find(|name| !known.contains(name)) else { return Ok(()) };
+    let nearest = known.iter().min_by_key(|known| strsim::levenshtein(known, stray)).unwrap_or(&"");
+    let cause =
+        format!("the table `limits` has a row for `{stray}`, which is no caution; did you mean `{nearest}`?");
+    Err(Error::new(ErrorKind::Rules, cause))
+}
+
 fn caution(rule: &str, text: impl Into<String>) -> Caution {
     Caution { rule: rule.into(), text: text.into(), ..Caution::default() }
 }
 
 pub fn contradiction(sequence: &Sequence, constraints: &[Constraint]) -> Option<Caution> {
     let rules = distinct(sequence.broken.iter().map(|constraint| constraints[*constraint].rule.as_str()));
-    let text = format!("The order rules {} contradict each other here, so one was not kept.", rules.join(", "));
+    let text =
+        format!("The order rules {} contradict each other here, so one was not kept.", rules.join(", "));
     (!rules.is_empty()).then(|| caution("contradiction", text))
 }
 

@@ -30,11 +30,17 @@ const STATIONS: [f64; 4] = [0.04, 0.3, 0.6, 0.85];
 const FILM: f64 = 0.1;
 
 /// Takes out the tasks whose solids hold some of the finished part, and gives their features.
-pub fn take_harmful(tasks: &mut Vec<Task>, study: &Study, features: &[Solid], deadline: &Deadline) -> Result<Vec<usize>> {
+pub fn take_harmful(
+    tasks: &mut Vec<Task>,
+    study: &Study,
+    features: &[Solid],
+    deadline: &Deadline,
+) -> Result<Vec<usize>> {
     // A fillet that adds metal stands in the cut beside it, by right.
     let adding = (0..features.len()).filter(|feature| features[*feature].iter().any(|sweep| sweep.adds));
     let blends: Vec<NodeId> = distinct(adding.flat_map(|feature| study.nodes(feature)));
-    let (mut known, mut harmful, mut kept) = (FxHashMap::default(), Vec::new(), Vec::with_capacity(tasks.len()));
+    let (mut known, mut harmful, mut kept) =
+        (FxHashMap::default(), Vec::new(), Vec::with_capacity(tasks.len()));
     for task in &*tasks {
         deadline.check()?;
         let is_sound = |solid: &Solid| {
@@ -61,7 +67,8 @@ pub struct DryRun<'a> {
 
 impl<'a> DryRun<'a> {
     pub fn new(study: &Study, stock: Solid, tasks: &'a [Task], features: &'a [Solid]) -> Self {
-        let cut = tasks.iter().enumerate().flat_map(|(at, task)| cuts(task).map(move |sweep| (sweep, Some(at))));
+        let cut =
+            tasks.iter().enumerate().flat_map(|(at, task)| cuts(task).map(move |sweep| (sweep, Some(at))));
         let added = features.iter().flat_map(|solid| solid.iter()).filter(|sweep| sweep.adds);
         let sweeps: Vec<_> = cut.chain(added.map(|sweep| (sweep, None))).collect();
         let tree = BoxTree::new(sweeps.iter().map(|(sweep, _)| study.graph.extent_of(sweep)));
@@ -84,23 +91,27 @@ impl<'a> DryRun<'a> {
         let mut obstacles = Vec::new();
         for (index, task) in self.tasks.iter().enumerate().filter(|(_, task)| !task.way.cut.sideways) {
             deadline.check()?;
-            let (Some(way), Some(largest)) = (task.way.direction, cuts(task).max_by(by_volume)) else { continue };
+            let (Some(way), Some(largest)) = (task.way.direction, cuts(task).max_by(by_volume)) else {
+                continue;
+            };
             let (out, job) = (-way, &task.job);
             let faces = match job.faces.is_empty() {
                 true => job.features.iter().flat_map(|feature| study.nodes(*feature)).collect(),
                 false => job.faces.clone(),
             };
-            let mouth = if faces.is_empty() { largest.high(&out) } else { study.graph.reach(&faces, &out)[1] };
+            let mouth =
+                if faces.is_empty() { largest.high(&out) } else { study.graph.reach(&faces, &out)[1] };
             let gap = self.stock.iter().map(|sweep| sweep.high(&out) - mouth).fold(0.0, f64::max);
             let mut found = BTreeSet::new();
-            for (probe, _) in largest.spread(PROBES).filter(|_| gap > FILM) {
+            for (probe, _) in largest.spread(if gap > FILM { PROBES } else { 0 }) {
                 let above = |share: f64| probe + out * (mouth - probe.dot(&out) + share * gap);
                 for point in STATIONS.map(above).iter().filter(|point| self.is_stock(point)) {
                     found.insert(self.cleared_by(point, task));
                 }
             }
             obstacles.extend(found.into_iter().filter(|by| !by.is_empty()).map(|cleared_by| {
-                let tops = cleared_by.iter().flat_map(|other| cuts(&self.tasks[*other])).map(|it| it.high(&out));
+                let tops =
+                    cleared_by.iter().flat_map(|other| cuts(&self.tasks[*other])).map(|it| it.high(&out));
                 let height = (tops.fold(mouth, f64::max) - mouth).min(gap);
                 Obstacle { task: index, cleared_by, height }
             }));
@@ -112,7 +123,8 @@ impl<'a> DryRun<'a> {
     fn cleared_by(&self, point: &Vec3, waiting: &Task) -> Vec<usize> {
         let is_other = |task: &usize| {
             let other = &self.tasks[*task];
-            !std::ptr::eq(other, waiting) && other.job.features.first().is_none_or(|it| !waiting.job.features.contains(it))
+            !std::ptr::eq(other, waiting)
+                && other.job.features.first().is_none_or(|it| !waiting.job.features.contains(it))
         };
         let mut tasks = Vec::new();
         self.tree.around(&self.frame.local(point), &mut |at| {
@@ -127,7 +139,8 @@ impl<'a> DryRun<'a> {
         let mut turns = vec![0; self.tasks.len()];
         order.iter().enumerate().for_each(|(turn, task)| turns[*task] = turn);
         let turn = |sweep: usize| self.sweeps[sweep].1.map(|task| (turns[task], sweep));
-        let mut sweeps: Vec<_> = (0..self.sweeps.len()).filter_map(|at| Some((turn(at)?, self.sweeps[at].1?))).collect();
+        let mut sweeps: Vec<_> =
+            (0..self.sweeps.len()).filter_map(|at| Some((turn(at)?, self.sweeps[at].1?))).collect();
         sweeps.sort_unstable();
         // The steps of a feature often state the same solid, and only the first of them finds metal.
         let mut seen = FxHashSet::default();
@@ -136,12 +149,14 @@ impl<'a> DryRun<'a> {
         });
         let roots: f64 = sweeps.iter().map(|((_, at), _)| self.sweeps[*at].0.volume().sqrt()).sum();
 
-        let mut volumes: Vec<f64> = self.tasks.iter().map(|task| task.way.cut.volume.unwrap_or(0.0)).collect();
+        let mut volumes: Vec<f64> =
+            self.tasks.iter().map(|task| task.way.cut.volume.unwrap_or(0.0)).collect();
         for (own @ (_, at), task) in sweeps {
             deadline.check()?;
             let (sweep, left) = (self.sweeps[at].0, &self.tasks[task].way.cut.leaves);
             let is_new = |point: &Vec3| {
-                let mut is_new = self.is_stock(point) && !left.as_ref().is_some_and(|left| contains(left, point));
+                let mut is_new =
+                    self.is_stock(point) && !left.as_ref().is_some_and(|left| contains(left, point));
                 self.tree.around(&self.frame.local(point), &mut |other| {
                     is_new = is_new && !(turn(other) < Some(own) && self.takes(other, point));
                 });

@@ -22,15 +22,24 @@ struct Entry {
     values: Values,
 }
 
-pub fn try_example(studies: &mut [Study], example: &Example, options: &Options) -> Result<Vec<(Fault, Span, String)>> {
+pub fn try_example(
+    studies: &mut [Study],
+    example: &Example,
+    options: &Options,
+) -> Result<Vec<(Fault, Span, String)>> {
     let of_plans = example.expected.iter().filter(|expected| expected.class != FEATURE);
     let Some(study) = studies.first_mut() else {
         let missed = of_plans.filter(|expected| expected.count > 0);
-        return Ok(missed.map(|expected| (Fault::Missed, expected.span, "the file has no body".into())).collect());
+        return Ok(missed
+            .map(|expected| (Fault::Missed, expected.span, "the file has no body".into()))
+            .collect());
     };
     let mut wanted: Vec<_> = of_plans
         .map(|expected| {
-            let values = expected.params.iter().filter_map(|(name, expr)| Some((name.clone(), study.constant(*expr)?)));
+            let values = expected
+                .params
+                .iter()
+                .filter_map(|(name, expr)| Some((name.clone(), study.constant(*expr)?)));
             (expected, values.collect::<Values>(), expected.count)
         })
         .collect();
@@ -66,7 +75,8 @@ pub fn try_example(studies: &mut [Study], example: &Example, options: &Options) 
     for entry in left {
         if let Some((expected, ..)) = wanted.iter().find(|it| is_named(&entry, &it.0.class, &it.0.rule)) {
             let values = entry.values.iter().map(|(name, value)| format!("{name} = {}", shown(Some(value))));
-            let text = format!("{} {} {{ {} }}", entry.class, expected.rule, values.collect::<Vec<_>>().join("; "));
+            let text =
+                format!("{} {} {{ {} }}", entry.class, expected.rule, values.collect::<Vec<_>>().join("; "));
             faults.push((Fault::Spurious, expected.span, text));
         }
     }
@@ -85,7 +95,8 @@ fn entries(plan: BodyPlan) -> Vec<Entry> {
     }
     for setup in plan.setups {
         for operation in setup.operations {
-            let limits = operation.tool_limits.into_iter().map(|(name, value)| (format!("tool_{name}"), value));
+            let limits =
+                operation.tool_limits.into_iter().map(|(name, value)| (format!("tool_{name}"), value));
             let more = [
                 ("setup", count(setup.number)),
                 ("machine", Some(Param::Text(setup.machine.clone()))),
@@ -106,14 +117,21 @@ fn entries(plan: BodyPlan) -> Vec<Entry> {
 }
 
 fn differences(found: &Values, wanted: &Values) -> Vec<String> {
-    let agrees = |name: &str, found: &Param, wanted: &Param| match (found, wanted, found.number().zip(wanted.number())) {
+    let agrees = |name: &str, found: &Param, wanted: &Param| match (
+        found,
+        wanted,
+        found.number().zip(wanted.number()),
+    ) {
         (.., Some((a, b))) if ["volume", "minutes"].contains(&name) => (a - b).abs() <= SAMPLED * b,
         (.., Some((a, b))) => (a - b).abs() <= 1e-3,
         (Param::Vector(a), Param::Vector(b), _) => a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-3),
         _ => found == wanted,
     };
-    let differing = wanted.iter().filter(|(name, value)| !found.get(*name).is_some_and(|own| agrees(name, own, value)));
-    differing.map(|(name, value)| format!("{name} is {}, not {}", shown(found.get(name)), shown(Some(value)))).collect()
+    let differing =
+        wanted.iter().filter(|(name, value)| !found.get(*name).is_some_and(|own| agrees(name, own, value)));
+    differing
+        .map(|(name, value)| format!("{name} is {}, not {}", shown(found.get(name)), shown(Some(value))))
+        .collect()
 }
 
 fn shown(value: Option<&Param>) -> String {

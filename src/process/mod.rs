@@ -16,7 +16,9 @@ mod setups;
 
 use dry_run::DryRun;
 pub use example::try_example;
-pub use model::{Blank, BodyPlan, Caution, Estimate, Operation, PlannedFeature, Precedence, ProcessPlan, Setup};
+pub use model::{
+    Blank, BodyPlan, Caution, Estimate, Operation, PlannedFeature, Precedence, ProcessPlan, Setup,
+};
 pub use quote::material_named;
 use quote::{Rates, rounded};
 use routing::Routing;
@@ -80,7 +82,8 @@ pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> R
     let rates = Rates::new(study.records("rate")?)?;
     let (stock, stock_solid) = blank(study, &rates)?.unzip();
     let (demands, mut excuses) = records::demands(study.records("operation")?)?;
-    let constraints = study.records("order")?.into_iter().map(records::constraint).collect::<Result<Vec<_>>>()?;
+    let constraints =
+        study.records("order")?.into_iter().map(records::constraint).collect::<Result<Vec<_>>>()?;
     let holdings = study.records("holding")?.into_iter().map(records::holding).collect::<Result<Vec<_>>>()?;
     let directions = routing::directions(&demands, study.found.features.len());
 
@@ -96,7 +99,8 @@ pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> R
 
     let volume = study.graph.volume().map(|volume| rounded(volume, 3));
     let waste = stock.as_ref().and_then(|stock| Some(stock.volume? - volume?)).unwrap_or(0.0);
-    let left_over = Some(waste - volumes.iter().sum::<f64>()).filter(|left| *left > rates.left_over_limit * waste.abs());
+    let left_over =
+        Some(waste - volumes.iter().sum::<f64>()).filter(|left| *left > rates.left_over_limit * waste.abs());
     let left_over = left_over.map(|left| rounded(left, 3));
     let mut cautions = cautions::of_rules(study, &tasks)?;
     cautions.extend(cautions::contradiction(&sequence, &constraints));
@@ -104,7 +108,8 @@ pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> R
     cautions.extend(cautions::unexplained(&study.found.unexplained));
     cautions.extend(left_over.map(|left| cautions::left_over(left, waste, rates.left_over_limit)));
 
-    let routing = Routing { study, tasks: &tasks, volumes: &volumes, constraints: &constraints, obstacles: &obstacles };
+    let routing =
+        Routing { study, tasks: &tasks, volumes: &volumes, constraints: &constraints, obstacles: &obstacles };
     let (setups, numbers) = routing.setups(&sequence, &clampings, &rates);
     let mut plan = BodyPlan {
         name: study.found.name.clone(),

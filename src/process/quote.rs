@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::distinct;
 use super::model::{BodyPlan, Estimate};
-use super::records::{Cut, amount};
+use super::records::{Cut, amount, row_names};
 use crate::error::{Error, ErrorKind, Result};
 use crate::features::{Fields, Param, Record};
 use crate::language::Program;
-use crate::language::program::Expr;
 
 /// The name of the rate for machines that have none.
 const UNLISTED: &str = "other";
@@ -40,18 +40,13 @@ pub struct Rates {
 
 /// A material's name as the rules' table spells it. Case does not matter.
 pub fn material_named<'p>(program: &'p Program, name: &str) -> Result<&'p str> {
-    let table = program.definitions.iter().find(|definition| definition.name == "materials");
-    let cells = table.iter().flat_map(|table| &table.rows).filter_map(|row| row.first());
-    let names: Vec<&str> = cells
-        .filter_map(|cell| match program.expr(*cell) {
-            Expr::Text(text) => Some(program.texts[text.index()].as_str()),
-            _ => None,
-        })
-        .collect();
+    let names =
+        distinct(["usual_materials", "materials"].into_iter().flat_map(|table| row_names(program, table)));
     let plain = |name: &str| name.to_lowercase().replace("aluminum", "aluminium");
     names.iter().copied().find(|known| plain(known) == plain(name)).ok_or_else(|| {
         let known = names.join(", ");
-        let cause = format!("no material is named `{name}`; choose from {known}, or `extend table materials`");
+        let cause =
+            format!("no material is named `{name}`; choose from {known}, or `extend table materials`");
         Error::new(ErrorKind::Rules, cause)
     })
 }
@@ -84,12 +79,14 @@ impl Rates {
                     false
                 }
                 _ => {
-                    let cause = format!("`rate {rule}` is none of `rate material`, `rate machine` and `rate estimate`");
+                    let cause = format!(
+                        "`rate {rule}` is none of `rate material`, `rate machine` and `rate estimate`"
+                    );
                     return Err(Error::new(ErrorKind::Rules, cause));
                 }
             };
             if is_twice {
-                let cause = format!("the {rule} `{name}` has two different rows; `replace` its table, or use another name");
+                let cause = format!("the {rule} `{name}` has two different rows in your rules");
                 return Err(Error::new(ErrorKind::Rules, cause));
             }
         }
@@ -123,13 +120,16 @@ impl Rates {
             for operation in &mut setup.operations {
                 let change = if operation.tool.is_some() { machine.tool_change_minutes } else { 0.0 };
                 operation.minutes = rounded(operation.minutes + change, 3);
-                sum.outside_cost += operation.params.get("outside_cost").and_then(Param::number).unwrap_or(0.0);
+                sum.outside_cost +=
+                    operation.params.get("outside_cost").and_then(Param::number).unwrap_or(0.0);
             }
             let work: f64 = setup.operations.iter().map(|operation| operation.minutes).sum();
             (setup.rate, setup.clamping_minutes) = (machine.hourly, machine.clamping_minutes);
             setup.minutes = rounded(work + machine.clamping_minutes, 3);
-            setup.setup_minutes = machine.setup_minutes + machine.programming_minutes * setup.operations.len() as f64;
-            let [cycle, share] = [setup.minutes, setup.setup_minutes / lot].map(|it| money(it * setup.rate / 60.0));
+            setup.setup_minutes =
+                machine.setup_minutes + machine.programming_minutes * setup.operations.len() as f64;
+            let [cycle, share] =
+                [setup.minutes, setup.setup_minutes / lot].map(|it| money(it * setup.rate / 60.0));
             setup.cost = money(cycle + share);
             sum.cycle_minutes = rounded(sum.cycle_minutes + setup.minutes, 3);
             sum.setup_minutes = rounded(sum.setup_minutes + setup.setup_minutes, 3);
@@ -137,7 +137,8 @@ impl Rates {
         }
         let left_over_minutes = rounded(self.cutting_minutes(&Cut::default(), left_over_volume), 3);
         let left_over_cost = money(left_over_minutes * self.machine(UNLISTED).hourly / 60.0);
-        let material_cost = money(plan.stock.as_ref().and_then(|stock| stock.mass).unwrap_or(0.0) * self.price);
+        let material_cost =
+            money(plan.stock.as_ref().and_then(|stock| stock.mass).unwrap_or(0.0) * self.price);
         let outside_cost = money(sum.outside_cost);
         let cost = money(material_cost + sum.cycle_cost + sum.setup_cost + left_over_cost + outside_cost);
         plan.estimate = Estimate {

@@ -6,6 +6,8 @@ use crate::error::{Error, Result};
 use crate::features::{Fields, Param, Record};
 use crate::geometry::Vec3;
 use crate::graph::NodeId;
+use crate::language::Program;
+use crate::language::program::Expr;
 use crate::solid::Solid;
 
 /// What a tool does. Like tasks that follow each other are one operation.
@@ -206,6 +208,15 @@ pub fn lend_solids(tasks: &mut [Task], features: &[Solid]) {
         let unclaimed = job.features.iter().filter(|feature| !is_claimed[**feature]);
         way.cut.solids.extend(unclaimed.map(|feature| features[*feature].clone()));
     }
+}
+
+/// The texts that begin the rows of a built-in table.
+pub fn row_names<'p>(program: &'p Program, table: &str) -> impl Iterator<Item = &'p str> + use<'p> {
+    let table = program.definitions.iter().find(|definition| definition.name == table);
+    table.into_iter().flat_map(|table| &table.rows).filter_map(|row| match program.expr(*row.first()?) {
+        Expr::Text(text) => Some(program.texts[text.index()].as_str()),
+        _ => None,
+    })
 }
 
 /// Directions within about 0.05° of each other are one.

@@ -37,14 +37,20 @@ pub fn directions(demands: &[Demand], features: usize) -> Vec<Vec<Vec3>> {
 
 impl Routing<'_> {
     /// The set-ups, whose operations have their times in the cut, and the number of each task's operation.
-    pub fn setups(&self, sequence: &Sequence, clampings: &[Clamping], rates: &Rates) -> (Vec<Setup>, Vec<usize>) {
+    pub fn setups(
+        &self,
+        sequence: &Sequence,
+        clampings: &[Clamping],
+        rates: &Rates,
+    ) -> (Vec<Setup>, Vec<usize>) {
         let mut standing = vec![0.0; self.tasks.len()];
         for Obstacle { task, height, .. } in sequence.standing.iter().map(|at| &self.obstacles[*at]) {
             standing[*task] = height.max(standing[*task]);
         }
         let (mut setups, mut numbers, mut number) = (Vec::new(), vec![0; self.tasks.len()], 0);
         for (clamping, order) in &sequence.visits {
-            let (Clamping { machine, direction, holding }, mut operations) = (&clampings[*clamping], Vec::new());
+            let (Clamping { machine, direction, holding }, mut operations) =
+                (&clampings[*clamping], Vec::new());
             for alike in order.chunk_by(|a, b| self.tasks[*a].batch == self.tasks[*b].batch) {
                 number += 10;
                 alike.iter().for_each(|task| numbers[*task] = number);
@@ -74,11 +80,14 @@ impl Routing<'_> {
     fn operation(&self, alike: &[usize], standing: &[f64], rates: &Rates) -> Operation {
         let (first, jobs) = (&self.tasks[alike[0]], alike.iter().map(|task| &self.tasks[*task].job));
         let mut work = first.way.work.clone();
-        let reach = |task: &usize| Some(self.tasks[*task].way.work.tool_limits.get(REACH)?.number()? + standing[*task]);
+        let reach = |task: &usize| {
+            Some(self.tasks[*task].way.work.tool_limits.get(REACH)?.number()? + standing[*task])
+        };
         if let Some(reach) = alike.iter().filter_map(reach).reduce(f64::max) {
             work.tool_limits.insert(REACH.into(), Param::Length(rounded(reach, 3)));
             let most = alike.iter().map(|task| standing[*task]).fold(0.0, f64::max);
-            work.params.extend((most > 0.0).then(|| ("through_stock".into(), Param::Length(rounded(most, 3)))));
+            work.params
+                .extend((most > 0.0).then(|| ("through_stock".into(), Param::Length(rounded(most, 3)))));
         }
         let (mut seen, found) = (FxHashSet::default(), &self.study.found.features);
         let features = jobs.clone().flat_map(|job| &job.features).filter(|feature| seen.insert(**feature));

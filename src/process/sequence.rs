@@ -110,7 +110,12 @@ fn gates(tasks: &[Task], constraints: &[Constraint]) -> Vec<Gate> {
             }
         }
         let binding = scopes.into_values().filter(|sides| sides.iter().all(|side| !side.is_empty()));
-        gates.extend(binding.map(|[first, then]| Gate { cause: Cause::Rule(constraint), pending: first.len(), first, then }));
+        gates.extend(binding.map(|[first, then]| Gate {
+            cause: Cause::Rule(constraint),
+            pending: first.len(),
+            first,
+            then,
+        }));
     }
     gates
 }
@@ -200,7 +205,8 @@ impl<'a> Shop<'a> {
     /// Does all that can be done in a set-up.
     fn visit(&mut self, setup: usize) {
         let is_here = |task: &usize| self.tasks[*task].setup == setup;
-        let cleared_elsewhere = |gate: &Gate| gate.then.iter().any(is_here) && !gate.first.iter().any(is_here);
+        let cleared_elsewhere =
+            |gate: &Gate| gate.then.iter().any(is_here) && !gate.first.iter().any(is_here);
         let gates: Vec<_> = (0..self.gates.len()).filter(|at| cleared_elsewhere(&self.gates[*at])).collect();
         gates.into_iter().for_each(|gate| self.cut_through(gate));
         let mut order = Vec::new();
@@ -277,7 +283,11 @@ mod tests {
     use crate::process::records::Job;
 
     /// Tasks are a name, a feature and a set-up. An obstacle is a task, and those that clear it.
-    fn sequence(tasks: &[(&str, usize, usize)], rules: &[(&str, &str, Scope)], obstacles: &[(usize, &[usize])]) -> Sequence {
+    fn sequence(
+        tasks: &[(&str, usize, usize)],
+        rules: &[(&str, &str, Scope)],
+        obstacles: &[(usize, &[usize])],
+    ) -> Sequence {
         let task = |&(name, feature, setup): &(&str, usize, usize)| Task {
             job: Job { name: name.into(), features: vec![feature], ..Job::default() },
             setup,
@@ -293,7 +303,8 @@ mod tests {
             then: named(then),
             scope,
         };
-        let obstacle = |&(task, by): &(usize, &[usize])| Obstacle { task, cleared_by: by.into(), height: 1.0 };
+        let obstacle =
+            |&(task, by): &(usize, &[usize])| Obstacle { task, cleared_by: by.into(), height: 1.0 };
         let (tasks, rules, obstacles): (Vec<_>, Vec<_>, Vec<_>) = (
             tasks.iter().map(task).collect(),
             rules.iter().map(rule).collect(),
@@ -323,7 +334,8 @@ mod tests {
         let tasks = [("a", 0, 0), ("b", 1, 0), ("a", 2, 1), ("b", 3, 1)];
         let Sequence { visits, standing, .. } = sequence(&tasks, &[], &[(0, &[3]), (2, &[1])]);
         assert_eq!((visits.len(), standing), (2, vec![0]));
-        let Sequence { visits, standing, broken, .. } = sequence(&tasks[..2], &[("a", "b", Scope::Part)], &[(0, &[1])]);
+        let Sequence { visits, standing, broken, .. } =
+            sequence(&tasks[..2], &[("a", "b", Scope::Part)], &[(0, &[1])]);
         assert_eq!((visits, standing, broken.len()), (vec![(0, vec![0, 1])], vec![0], 0));
     }
 

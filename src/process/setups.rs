@@ -31,8 +31,10 @@ pub fn choose(demands: Vec<Demand>, holdings: &[Holding]) -> (Vec<Clamping>, Vec
             .map(|demand| demand.ways.iter().map(|way| Some(intern(&mut ways, way.direction?))).collect())
             .collect();
         // What can be done in any set-up needs none.
-        let needs: Vec<Vec<usize>> =
-            offers.iter().map(|ways| ways.iter().copied().collect::<Option<_>>().unwrap_or_default()).collect();
+        let needs: Vec<Vec<usize>> = offers
+            .iter()
+            .map(|ways| ways.iter().copied().collect::<Option<_>>().unwrap_or_default())
+            .collect();
         let mut wanted = vec![0.0; ways.len()];
         for (demand, offer) in demands.iter().zip(&offers) {
             let offered = offer.iter().zip(&demand.ways).filter_map(|(at, way)| Some(((*at)?, way.merit)));
@@ -65,14 +67,16 @@ fn clamp(machine: &str, directions: &[Vec3], holdings: &[&Holding], all: &mut Ve
     let best = |fits: &dyn Fn(&Holding) -> bool| {
         holdings.iter().copied().filter(|it| fits(it)).min_by(|a, b| b.merit.total_cmp(&a.merit))
     };
-    let indexes = |holding: &Holding, way: &Vec3| holding.indexing.is_some_and(|it| it.0.dot(way).abs() < 1e-3);
+    let indexes =
+        |holding: &Holding, way: &Vec3| holding.indexing.is_some_and(|it| it.0.dot(way).abs() < 1e-3);
     let head = best(&|holding| {
         let served = directions.iter().filter(|way| indexes(holding, way)).count();
         holding.indexing.is_some_and(|(_, fewest)| served >= fewest.max(1))
     });
     let mut add = |direction: Option<Vec3>, given: Option<&Holding>| {
         let suits = |it: &Holding| {
-            it.indexing.is_none() && it.direction.is_none_or(|own| direction.is_some_and(|way| is_same_way(own, way)))
+            it.indexing.is_none()
+                && it.direction.is_none_or(|own| direction.is_some_and(|way| is_same_way(own, way)))
         };
         let holding = given.or_else(|| best(&suits)).cloned().unwrap_or_default();
         all.push(Clamping { machine: machine.into(), direction, holding });
@@ -92,7 +96,12 @@ fn clamp(machine: &str, directions: &[Vec3], holdings: &[&Holding], all: &mut Ve
 fn in_batches(tasks: Vec<Task>, clampings: &[Clamping]) -> Vec<Task> {
     let key = |Task { job, way, setup, .. }: &Task| {
         let own = way.direction.filter(|_| clampings[*setup].direction.is_none());
-        (*setup, job.name.clone(), way.work.key(), own.map(|way| <[i32; 3]>::from(way.map(|it| (it * 1e3).round() as i32))))
+        (
+            *setup,
+            job.name.clone(),
+            way.work.key(),
+            own.map(|way| <[i32; 3]>::from(way.map(|it| (it * 1e3).round() as i32))),
+        )
     };
     let mut batches: BTreeMap<_, Vec<Task>> = BTreeMap::new();
     tasks.into_iter().for_each(|task| batches.entry(key(&task)).or_default().push(task));

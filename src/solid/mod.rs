@@ -3,6 +3,7 @@
 pub mod closing;
 pub mod outline;
 pub mod overlap;
+mod spread;
 #[cfg(test)]
 mod tests;
 

@@ -1,7 +1,7 @@
 // One body of the report, unpacked and indexed. The page works on the graph's nodes, so a
 // cylinder that the file splits in two is one face here.
 
-/** @import { BodyData, Derivation, ElementSet, Feature } from "./data.js" */
+/** @import { BodyData, Derivation, ElementSet, Feature, Solids } from "./data.js" */
 /** @import { Vec } from "./vector.js" */
 import { STOCK_COLOUR, UNEXPLAINED_COLOUR, typeColour } from "./palette.js";
 import { Box, add, placedPoint } from "./vector.js";
@@ -32,10 +32,12 @@ const unpackedJson = async (packed) => JSON.parse(new TextDecoder().decode(await
 export class Body {
   /** @type {Promise<Derivation[]> | undefined} */
   #derivations;
+  /** @type {Map<Feature, number>} */
+  #places;
 
   /** @param {BodyData} data @param {number} index */
   static async unpack(data, index) {
-    return new Body(data, index, await unpackedJson(data.inspection), {
+    return new Body(data, index, await unpackedJson(data.inspection), await unpackedJson(data.solids), {
       positions: new Float32Array(await unpacked(data.mesh.positions)),
       normals: new Int8Array(await unpacked(data.mesh.normals)),
       triangles: new Uint32Array(await unpacked(data.mesh.triangles)),
@@ -44,8 +46,13 @@ export class Body {
     });
   }
 
-  /** @param {BodyData} data @param {number} index @param {ElementSet[]} inspection @param {Mesh} mesh */
-  constructor(data, index, inspection, mesh) {
+  /**
+   * @param {BodyData} data @param {number} index
+   * @param {ElementSet[]} inspection @param {Solids} solids @param {Mesh} mesh
+   */
+  constructor(data, index, inspection, solids, mesh) {
+    this.solids = solids;
+    this.#places = new Map(data.features.map((feature, at) => [feature, at]));
     this.inspection = inspection;
     this.data = data;
     this.mesh = mesh;
@@ -55,6 +62,17 @@ export class Body {
     this.nodeOfFace = new Map(data.nodes.flatMap((node, at) => node.faces.map((face) => [face, at])));
     this.stock = this.nodesOfFaces(data.stock);
     this.unexplained = this.nodesOfFaces(data.unexplained);
+
+    const planned = data.process.setups.flatMap((setup) => setup.operations).flatMap((work) => work.features);
+    /** The features that have solids, in the order in which the plan makes them. */
+    this.stages = [...new Set([...this.named(planned), ...data.features])].filter(
+      (it) => this.solidsOf(it).length,
+    );
+    const { cautions } = data.process;
+    this.cautioned = new Set([
+      ...this.nodesOfFeatures(this.named(cautions.flatMap((note) => note.features))),
+      ...this.nodesOfFaces(cautions.flatMap((note) => note.faces)),
+    ]);
 
     /** Each node's features, the main one first. @type {Feature[][]} */
     this.owners = data.nodes.map(() => []);
@@ -95,6 +113,11 @@ export class Body {
     const all = new Set(features);
     for (const feature of all) for (const member of this.named(feature.children ?? [])) all.add(member);
     return this.nodesOfFaces([...all].flatMap((feature) => feature.faces));
+  }
+
+  /** @param {Feature} feature */
+  solidsOf(feature) {
+    return this.solids.features[this.#places.get(feature) ?? -1] ?? [];
   }
 
   /** They are the bulk of a large report, so they are unpacked on demand. @param {Feature} feature */

@@ -26,6 +26,9 @@
  * @property {{ faces: number[], surface: string, sort: string, area: number, triangles: number }[]} nodes
  * @property {{ a: number, b: number, convexity: string }[]} edges
  * @property {PackedMesh} mesh
+ * @property {string | null} blank Its form.
+ * @property {number | null} accounted The share of the metal to be removed that the features explain.
+ * @property {string} solids Packed JSON: the {@link Solids}.
  * @property {Profile | null} profile
  * @property {string} inspection Packed JSON: a list of {@link ElementSet}.
  * @property {Routing} process
@@ -51,6 +54,21 @@
  * @property {Tolerance[]} tolerances
  * @property {string} summary
  * @property {[string, string][]} sizes
+ */
+
+/** @typedef {{ blank: Sweep[], features: Sweep[][] }} Solids */
+
+/**
+ * An outline that is swept along z, or round it.
+ * @typedef {object} Sweep
+ * @property {number[]} origin
+ * @property {number[]} x
+ * @property {number[]} z
+ * @property {number | null} length Of a prism, whose loops lie in (x, y).
+ * @property {number | null} angle Radians of a revolution, whose loops lie in (radius, z).
+ * @property {boolean} adds
+ * @property {number[][][]} loops The solid lies to the left of each.
+ * @property {number[]} cap The corners of the triangles that fill the loops.
  */
 
 /** @typedef {{ text: string, place: string, values: string[], because: Derivation[] }} Derivation */
@@ -116,6 +134,8 @@
 /**
  * @typedef {object} Routing
  * @property {string | null} stock
+ * @property {string} material With the masses.
+ * @property {{ heading: string, terms: string[][], basis: string }} quote
  * @property {{ heading: string, direction: number[] | null, operations: Operation[] }[]} setups
  * @property {Note[]} cautions
  * @property {Note[]} omissions
@@ -127,6 +147,7 @@
  * @property {string} name
  * @property {string[]} features
  * @property {string[]} notes
+ * @property {string[]} figures Its volume and its time.
  * @property {{ operation: number, rule: string, reason: string }[]} after
  */
 

@@ -6,8 +6,9 @@
 /** @import { State } from "./state.js" */
 import { categoryColour } from "./body.js";
 import { byId, html, refill, swatch } from "./dom.js";
+import { learnCommand } from "./picking.js";
 import { featureTitle } from "./tree.js";
-import { areaText, heading, toleranceText } from "./wording.js";
+import { areaText, counted, heading, toleranceText } from "./wording.js";
 
 const MOST_LINKS = 12;
 
@@ -71,6 +72,11 @@ function aboutFeature(state, body, feature) {
       ["Members", links(feature.children ?? [])],
       ["Faces", feature.faces.join(", ")],
     ]),
+    ...body.data.process.cautions
+      .filter((note) => note.features.includes(feature.id))
+      .map(({ text, values }) =>
+        html("p", { class: "caution" }, text, " ", html("small", {}, values.join(", "))),
+      ),
     html("h3", {}, "Found by rule ", html("code", {}, feature.rule), source),
     steps,
   ];
@@ -109,18 +115,19 @@ function aboutFace(state, body, node, shown) {
   ];
 }
 
-/** @type {(state: State) => void} */
-export function showDetails(state) {
+/** @type {(state: State, file: string) => void} */
+export function showDetails(state, file) {
   const card = byId("details");
-  const { body, feature, node } = state.selection ?? {};
+  const { body, feature, node, picked, lit } = state.selection ?? {};
   const category = feature?.type ?? (node === undefined ? undefined : body?.category(node));
-  card.hidden = !category;
-  if (!body || !category) return;
+  card.hidden = !category && !picked;
+  if (!body || card.hidden) return;
+  const nodes = lit?.get(body) ?? new Set();
   const title = html(
     "h2",
     {},
-    swatch(categoryColour(category)),
-    feature ? featureTitle(feature) : `${heading(category)} face`,
+    category && swatch(categoryColour(category)),
+    feature ? featureTitle(feature) : category ? `${heading(category)} face` : counted(nodes.size, "face"),
     feature && html("code", {}, feature.id),
     html("button", { class: "close", "aria-label": "Close", click: () => state.select(null) }, "×"),
   );
@@ -130,6 +137,7 @@ export function showDetails(state) {
     feature && aboutFeature(state, body, feature),
     feature && node !== undefined && html("h3", {}, "The face that you clicked"),
     node !== undefined && aboutFace(state, body, node, feature),
+    !feature?.children && learnCommand(body, nodes, file),
   );
   card.scrollTop = 0;
 }

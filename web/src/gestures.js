@@ -6,7 +6,8 @@
  * @property {(dx: number, dy: number, sliding: boolean) => void} drag `sliding`: with Shift, another
  *   button or two fingers.
  * @property {(factor: number, x: number, y: number) => void} zoom A factor above 1 comes closer.
- * @property {(x: number, y: number, target: EventTarget | null) => void} tap
+ * @property {(x: number, y: number, target: EventTarget | null, adding: boolean) => void} tap
+ *   `adding`: with Shift, Ctrl or Cmd.
  */
 
 /** @type {(element: HTMLElement, gestures: Gestures) => void} */
@@ -47,7 +48,7 @@ export function followGestures(element, { drag, zoom, tap }) {
   });
   element.addEventListener("pointerup", (event) => {
     if (pointers.delete(event.pointerId) && travelled <= 4 && event.button === 0)
-      tap(...place(event), pressed);
+      tap(...place(event), pressed, event.shiftKey || event.ctrlKey || event.metaKey);
   });
   element.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   element.addEventListener("contextmenu", (event) => event.preventDefault());

@@ -11,7 +11,7 @@ import { inspectionPanel, processPanel } from "./plans.js";
 import { State } from "./state.js";
 import { featuresPanel } from "./tree.js";
 import { sceneOf, startViewer } from "./viewer.js";
-import { lengthText, showInches, unitName } from "./wording.js";
+import { decimal, lengthText, showInches, unitName } from "./wording.js";
 
 /**
  * Fills a panel, and gives the function that makes it follow the selection.
@@ -58,6 +58,14 @@ function showHeader(state, report) {
     ["Features", `${total((body) => body.data.features.length)}`],
     ["Unexplained", `${unexplained}`, unexplained ? "alert" : "clear"],
   ];
+  const accounted = bodies.length === 1 ? bodies[0].data.accounted : null;
+  if (accounted !== null) {
+    figures.push([
+      "Metal explained",
+      `${decimal(100 * accounted, 1)}%`,
+      accounted < 0.98 ? "alert" : "clear",
+    ]);
+  }
   refill(
     byId("figures"),
     figures.map(([name, value, tone]) =>
@@ -138,7 +146,7 @@ async function start(report) {
   offerBodies(state);
   state.on("bodies", showBodies);
   // The card takes room from the lists, so it comes before they scroll.
-  state.on("selection", () => showDetails(state));
+  state.on("selection", () => showDetails(state, report.file));
   runTabs(state, report);
   startViewer(state);
   document.addEventListener("keydown", ({ key }) => key === "Escape" && state.select(null));

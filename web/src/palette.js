@@ -1,6 +1,7 @@
 // One colour for each feature type, the same in every report.
 
 export const STOCK_COLOUR = "#c3c9d1";
+export const CAUTION_COLOUR = "#f5a300";
 export const UNEXPLAINED_COLOUR = "#f0264f";
 
 /** Red is kept for unexplained faces. */

@@ -1,7 +1,7 @@
 // The tabs for the inspection plan and the process plan.
 
 /** @import { Body } from "./body.js" */
-/** @import { Characteristic, ElementSet, MeasuredElement, Note, Operation } from "./data.js" */
+/** @import { Characteristic, ElementSet, MeasuredElement, Note, Operation, Routing } from "./data.js" */
 /** @import { Selection, State } from "./state.js" */
 import { featureLinks } from "./details.js";
 import { choosable, html, notice, paged, refill, swatch } from "./dom.js";
@@ -101,6 +101,24 @@ const lighting = (state, body, ids, faces, more) => (row) => {
   state.selectNodes(body, nodes, { row, turn: true, ...more });
 };
 
+/** @type {(quote: Routing["quote"]) => HTMLElement[]} */
+function quoteSection({ heading: title, terms, basis }) {
+  const rows = terms.map(([name, sum, minutes, cost]) =>
+    html(
+      "tr",
+      {},
+      html("th", {}, heading(name), html("small", {}, sum)),
+      html("td", {}, minutes),
+      html("td", {}, cost),
+    ),
+  );
+  const head = html("tr", {}, html("th", {}, title), html("td", {}, "min"), html("td", {}, "cost"));
+  const table = html("table", { class: "quote" }, html("thead", {}, head), html("tbody", {}, rows));
+  return terms.length
+    ? [html("section", {}, table, html("p", { class: "lead" }, html("small", {}, basis)))]
+    : [];
+}
+
 /** @type {(state: State, panel: HTMLElement) => () => void} */
 export function processPanel(state, panel) {
   /** @type {{ body: Body, operation: Operation, row: HTMLElement }[]} */
@@ -108,10 +126,13 @@ export function processPanel(state, panel) {
 
   /** @type {(body: Body, operation: Operation, approach?: number[]) => HTMLElement} */
   function operationRow(body, operation, approach) {
-    const { number, name, notes, features, after } = operation;
+    const { number, name, notes, figures, features, after } = operation;
     const row = html(
       "div",
-      { class: "row operation", ...choosable(lighting(state, body, features, [], { approach })) },
+      {
+        class: "row operation",
+        ...choosable(lighting(state, body, features, [], { approach, solids: body.named(features) })),
+      },
       html("span", { class: "number" }, `${number}`),
       html(
         "span",
@@ -120,6 +141,11 @@ export function processPanel(state, panel) {
         html("span", {}, notes.join(", ")),
         html("small", {}, featureLinks(state, body, features)),
         after.map((entry) => html("small", { class: "why" }, `After ${entry.operation}: ${entry.reason}`)),
+      ),
+      html(
+        "span",
+        { class: "figures" },
+        figures.map((figure) => html("div", {}, figure)),
       ),
     );
     rows.push({ body, operation, row });
@@ -145,7 +171,7 @@ export function processPanel(state, panel) {
   }
 
   listByBody(state, panel, (body) => {
-    const { stock, setups, cautions, omissions } = body.data.process;
+    const { stock, material, quote, setups, cautions, omissions } = body.data.process;
     const sections = setups.map(({ heading: title, direction, operations }) => {
       const approach = direction ?? undefined;
       const ids = operations.flatMap((operation) => operation.features);
@@ -158,9 +184,10 @@ export function processPanel(state, panel) {
       return section;
     });
     return [
-      ...(stock ? [html("p", { class: "lead" }, "Stock: ", html("b", {}, stock))] : []),
+      ...(stock ? [html("p", { class: "lead" }, "Stock: ", html("b", {}, stock), html("br"), material)] : []),
+      ...quoteSection(quote),
       ...(sections.length ? sections : [notice("The rules give no operations for this body.")]),
-      ...noteSection(body, "Cautions", cautions, "caution"),
+      ...noteSection(body, "Cautions, amber on the part", cautions, "caution"),
       ...noteSection(body, "No operation", omissions, "omission"),
     ];
   });

@@ -2,17 +2,19 @@
 
 /** @import { Body } from "./body.js" */
 /** @import { Camera } from "./camera.js" */
-/** @import { Probe } from "./data.js" */
+/** @import { Feature, Probe } from "./data.js" */
 /** @import { Box, Vec } from "./vector.js" */
-import { channels } from "./palette.js";
+import { CAUTION_COLOUR, STOCK_COLOUR, channels } from "./palette.js";
 import { PAINT, SHADERS } from "./shaders.js";
 import { IN_PLACE, add, cross, dot, mix, norm, placedPoint, squareTo, subtract, times } from "./vector.js";
+import { Workpiece } from "./workpiece.js";
 
 /**
  * @typedef {object} Scene
  * @property {{ body: Body, placements: number[][] }[]} items
  * @property {Box} box
  * @property {{ normal: Vec, offset: number } | null} section What lies beyond this plane is cut away.
+ * @property {number} [stage] The one body is shown as its blank, with so many features made.
  */
 
 /** @typedef {{ array: WebGLVertexArrayObject, buffer: WebGLBuffer, count: number }} Batch */
@@ -25,6 +27,8 @@ export class Renderer {
   /** @type {WebGLProgram | null} */
   #program = null;
   #anyLit = false;
+  /** The body whose chosen solids are shown. @type {Body | undefined} */
+  #chosenBody;
 
   /** @param {WebGL2RenderingContext} gl @param {Body[]} bodies */
   constructor(gl, bodies) {
@@ -38,6 +42,7 @@ export class Renderer {
         return [body, { ...this.#upload(body), firstId }];
       }),
     );
+    this.workpiece = new Workpiece(gl);
     this.cap = this.#batch(new Float32Array());
     this.idBuffer = {
       frame: gl.createFramebuffer(),
@@ -113,8 +118,12 @@ export class Renderer {
     };
   }
 
-  /** Colours the faces. Where some are lit, the others fade. @param {Map<Body, Set<number>> | undefined} lit */
-  paint(lit) {
+  /**
+   * Colours the faces. Where some are lit, the others fade.
+   * @param {Map<Body, Set<number>> | undefined} lit
+   * @param {boolean} cautions Only faces that a caution concerns have a colour.
+   */
+  paint(lit, cautions) {
     const { gl } = this;
     this.#anyLit = [...(lit?.values() ?? [])].some((nodes) => nodes.size > 0);
     for (const [body, { paints }] of this.uploads) {
@@ -124,7 +133,9 @@ export class Renderer {
         const category = body.category(node);
         const isLit = lit?.get(body)?.has(node) ?? false;
         // Stock is grey, and would not stand out from the faded faces.
-        const own = channels(isLit && category === "stock" ? "#6f8fb8" : body.colour(node));
+        const usual = isLit && category === "stock" ? "#6f8fb8" : body.colour(node);
+        const warned = body.cautioned.has(node) ? CAUTION_COLOUR : STOCK_COLOUR;
+        const own = channels(cautions && body.cautioned.size && category !== "unexplained" ? warned : usual);
         const flags = (isLit ? PAINT.lit : 0) | (category === "unexplained" ? PAINT.striped : 0);
         texels.set([...(this.#anyLit && !isLit ? mix(own, FADED, 0.78) : own), flags], 4 * node);
       });
@@ -132,6 +143,12 @@ export class Renderer {
       gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, PAINTS_WIDTH, rows, 0, gl.RGBA, gl.UNSIGNED_BYTE, texels);
       gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
     }
+  }
+
+  /** Sets the features whose solids are shown. @param {Body | undefined} body @param {Feature[]} features */
+  showSolids(body, features) {
+    this.#chosenBody = body;
+    this.workpiece.choose(body, features);
   }
 
   /** Sets the probing points, each with a whisker along its normal. @param {(body: Body) => Probe[]} probesOf */
@@ -168,13 +185,23 @@ export class Renderer {
     gl.uniform1f(this.#uniform("hatch"), 0);
   }
 
+  /** @param {Body} body @param {number[]} placement */
+  #place(body, placement) {
+    const [x, y, z] = placedPoint(placement, body.data.mesh.origin);
+    this.gl.uniformMatrix3x4fv(
+      this.#uniform("placement"),
+      false,
+      placement.with(3, x).with(7, y).with(11, z),
+    );
+  }
+
   /**
    * @param {Scene["items"]} items
    * @param {"faces" | "sharpEdges" | "smoothEdges" | "probes" | "approaches"} what
    */
   #each(items, what) {
     const { gl } = this;
-    const [where, first] = [this.#uniform("placement"), this.#uniform("first")];
+    const first = this.#uniform("first");
     for (const { body, placements } of items) {
       const upload = this.uploads.get(body);
       if (!upload?.[what].count) continue;
@@ -182,8 +209,7 @@ export class Renderer {
       gl.bindTexture(gl.TEXTURE_2D, upload.paints);
       gl.uniform1ui(first, upload.firstId);
       for (const placement of placements) {
-        const [x, y, z] = placedPoint(placement, body.data.mesh.origin);
-        gl.uniformMatrix3x4fv(where, false, placement.with(3, x).with(7, y).with(11, z));
+        this.#place(body, placement);
         if (what === "faces") gl.drawElements(gl.TRIANGLES, upload.faces.count, gl.UNSIGNED_INT, 0);
         else gl.drawArrays(what === "probes" ? gl.POINTS : gl.LINES, 0, upload[what].count);
       }
@@ -243,14 +269,34 @@ export class Renderer {
     const { gl } = this;
     const aspect = gl.drawingBufferWidth / gl.drawingBufferHeight;
     this.#begin(null, gl.drawingBufferWidth, gl.drawingBufferHeight);
-    this.#use("faces", scene, camera, aspect);
-    gl.uniform1i(this.#uniform("ghost"), 0);
-    this.#each(scene.items, "faces");
-    this.#drawCaps(scene, camera, aspect, [0.93, 0.89, 0.78, 1]);
+    /** @type {(item: Scene["items"][0]) => import("./workpiece.js").UseProgram} */
+    const useFor = (item) => (name) => {
+      this.#use(name, scene, camera, aspect);
+      this.#place(item.body, item.placements[0]);
+      return (uniform) => this.#uniform(uniform);
+    };
+    const drawChosen = () =>
+      scene.items.forEach(
+        (item) => item.body === this.#chosenBody && this.workpiece.drawChosen(useFor(item)),
+      );
+    if (scene.stage === undefined) {
+      this.#use("faces", scene, camera, aspect);
+      gl.uniform1i(this.#uniform("ghost"), 0);
+      gl.depthFunc(gl.LESS);
+      this.#each(scene.items, "faces");
+      this.#drawCaps(scene, camera, aspect, [0.93, 0.89, 0.78, 1]);
+    } else {
+      this.workpiece.drawStage(scene.items[0].body, scene.stage, useFor(scene.items[0]));
+    }
 
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     gl.depthMask(false);
+    if (scene.stage !== undefined) {
+      drawChosen();
+      gl.depthMask(true);
+      return;
+    }
     if (this.#anyLit) {
       // What is lit but hidden shimmers through.
       this.#use("faces", scene, camera, aspect);
@@ -261,6 +307,7 @@ export class Renderer {
     gl.depthFunc(gl.LEQUAL);
     // Some drivers would push lines back too.
     gl.disable(gl.POLYGON_OFFSET_FILL);
+    drawChosen();
     const pixelDepth = (2 * camera.reach) / gl.drawingBufferHeight / (norm(scene.box.size) || 1);
     this.#use("plain", scene, camera, aspect);
     gl.uniform1f(this.#uniform("lift"), 0.75 * pixelDepth);

@@ -9,6 +9,8 @@
  * @property {Map<Body, Set<number>>} lit The nodes to light.
  * @property {Body} [body] The one body that it is about.
  * @property {Feature} [feature]
+ * @property {Feature[]} [solids] The features whose solids to show, if not those of `feature`.
+ * @property {boolean} [picked] The lit faces were picked one by one.
  * @property {number} [node] The face that was clicked.
  * @property {Probe[]} [probes] Probing points to single out.
  * @property {Vec} [approach] The way that a tool comes, to look along.
@@ -75,6 +77,14 @@ export class State {
     const [feature] = body.owners[node];
     if (feature) this.selectFeature(body, feature, { node, turn });
     else this.selectNodes(body, new Set([node]), { node, turn });
+  }
+
+  /** Adds a face to those that are lit, or drops it. @param {Body} body @param {number} node */
+  toggleFace(body, node) {
+    const nodes = new Set(this.selection?.lit.get(body));
+    if (!nodes.delete(node)) nodes.add(node);
+    if (nodes.size) this.selectNodes(body, nodes, { picked: true });
+    else this.select(null);
   }
 
   /** @param {Body[]} bodies */

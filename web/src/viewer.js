@@ -83,7 +83,7 @@ class Viewer {
     this.scene = sceneOf(this.state);
     this.#turn = null;
     this.camera = this.#fitted(homeView(this.scene));
-    refill(byId("toolbar"), this.#viewButtons(), this.#sectionControls());
+    refill(byId("toolbar"), this.#viewButtons(), this.#sectionControls(), this.#stageControls());
     this.#repaint();
   }
 
@@ -98,7 +98,12 @@ class Viewer {
 
   #repaint() {
     const { selection, tab } = this.state;
-    this.renderer.paint(selection?.lit);
+    this.renderer.paint(selection?.lit, tab === "Process" && !selection);
+    const { body: owner, feature, solids } = selection ?? {};
+    this.renderer.showSolids(
+      owner,
+      solids ?? (owner && feature ? [feature, ...owner.named(feature.children ?? [])] : []),
+    );
     this.renderer.mark((body) => {
       const { origin, faces, children } = (selection?.body === body && selection.feature) || {};
       // A bend line on a flat drawing has no faces to light.
@@ -166,12 +171,13 @@ class Viewer {
           sliding ? this.camera.panned(share(dx), -share(dy)) : this.camera.orbited(dx / 130, dy / 130),
         ),
       zoom: (factor, x, y) => this.#zoom(factor, share(x), -share(y)),
-      tap: (x, y) => {
+      tap: (x, y, _, adding) => {
         const { toward, up, target, reach } = this.camera.panned(-share(x), share(y));
         const [id] = this.renderer.ids(this.scene, new Camera(toward, up, target, reach * share(0.5)), 1);
         const face = this.renderer.faceOf(id);
-        if (face) this.state.selectFace(face.body, face.node);
-        else this.state.select(null);
+        if (face && adding) this.state.toggleFace(face.body, face.node);
+        else if (face) this.state.selectFace(face.body, face.node);
+        else if (!adding) this.state.select(null);
       },
     });
     this.canvas.addEventListener("keydown", (event) => {
@@ -190,6 +196,38 @@ class Viewer {
       html("button", { click: () => this.#turnTo(this.#fitted(view)) }, name),
     );
     return html("div", { class: "buttons", role: "group", "aria-label": "Views" }, buttons);
+  }
+
+  /** The slider from the blank to the part, for a body that is shown alone. */
+  #stageControls() {
+    const [{ body, placements }, other] = this.scene.items;
+    if (other || placements.length !== 1 || !body.solids.blank.length) return null;
+    const last = body.stages.length + 1;
+    const slider = html("input", {
+      type: "range",
+      min: 0,
+      max: last,
+      value: last,
+      "aria-label": "From the blank to the part",
+    });
+    const label = html("output");
+    const show = () => {
+      const stage = slider.valueAsNumber;
+      this.scene.stage = stage < last ? stage : undefined;
+      label.value =
+        stage === last ? "Part" : stage ? `After ${body.stages[stage - 1].id}` : `The ${body.data.blank}`;
+      slider.ariaValueText = label.value;
+      this.#redraw();
+    };
+    slider.addEventListener("input", show);
+    show();
+    return html(
+      "div",
+      { class: "buttons stages", role: "group", "aria-label": "Stages" },
+      html("span", {}, "Blank"),
+      slider,
+      label,
+    );
   }
 
   #sectionControls() {

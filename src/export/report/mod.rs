@@ -6,6 +6,7 @@ mod packed;
 mod page;
 mod plans;
 mod profile;
+mod solids;
 
 use serde::Serialize;
 
@@ -22,6 +23,7 @@ use crate::rules::Rules;
 use packed::{PackedMesh, packed_json};
 use plans::{ElementSet, Routing, element_sets};
 use profile::Profile;
+use solids::Solids;
 
 /// One HTML page that shows a part in 3D with its features and plans. It needs no other file and
 /// no network. `title` is shown as the part's source, and is usually the file's name.
@@ -58,6 +60,11 @@ struct BodyView {
     nodes: Vec<NodeView>,
     edges: Vec<EdgeView>,
     mesh: PackedMesh,
+    /// The blank's form, and the share of the metal to be removed that the features explain.
+    blank: Option<String>,
+    accounted: Option<f64>,
+    #[serde(serialize_with = "packed_json")]
+    solids: Solids,
     profile: Option<Profile>,
     #[serde(serialize_with = "packed_json")]
     inspection: Vec<ElementSet>,
@@ -102,10 +109,11 @@ impl Report {
             return Err(Error::unsupported("the file has no faces to show"));
         }
         let mut warnings: Vec<_> = part.warnings.iter().map(ToString::to_string).collect();
+        let options = &Options { solids: true, ..options.clone() };
         let bodies = part.bodies.iter().map(|body| {
             let graph = Graph::build(body);
             let mut study = Study::new(&graph, rules, Purpose::Plans, options)?;
-            BodyView::new(&mut study, units, &deadline, &mut warnings).inspect(|_| watch(&study))
+            BodyView::new(&mut study, options, units, &deadline, &mut warnings).inspect(|_| watch(&study))
         });
         Ok(Self {
             version: env!("CARGO_PKG_VERSION"),
@@ -137,7 +145,13 @@ fn optional<T: Default>(plan: Result<T>, name: &str, warnings: &mut Vec<String>)
 }
 
 impl BodyView {
-    fn new(study: &mut Study, units: Units, deadline: &Deadline, warnings: &mut Vec<String>) -> Result<Self> {
+    fn new(
+        study: &mut Study,
+        options: &Options,
+        units: Units,
+        deadline: &Deadline,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let graph = study.graph;
         let mesh = Mesh::new(graph.body, deadline)?;
         warnings.extend(mesh.missing_faces(graph.body));
@@ -152,7 +166,8 @@ impl BodyView {
                 .iter()
                 .map(|(name, value)| (name.clone(), in_words(value, units)))
                 .collect(),
-            feature,
+            // The page has them apart, in a form that it can draw.
+            feature: Feature { solids: None, ..feature },
         });
         let nodes = graph.node_ids().map(|node| NodeView {
             node: GraphNode::new(graph, node),
@@ -165,7 +180,7 @@ impl BodyView {
         });
         let inspection = inspection::plan_body(study, &InspectOptions::default(), deadline)
             .map(|plan| element_sets(&plan, units));
-        let process = process::plan_body(study, deadline).map(|plan| Routing::new(plan, units));
+        let process = process::plan_body(study, options, deadline).map(|plan| Routing::new(plan, units));
         Ok(Self {
             name: found.name,
             placements: found.placements,
@@ -182,6 +197,9 @@ impl BodyView {
                 .map(|([a, b], link)| EdgeView { a: a.0, b: b.0, convexity: link.convexity })
                 .collect(),
             mesh: PackedMesh::new(graph, &mesh),
+            blank: found.blank.map(|blank| blank.form),
+            accounted: found.accounted,
+            solids: Solids::new(study, deadline)?,
             profile: Profile::new(study),
             inspection: optional(inspection, "inspection plan", warnings)?,
             process: optional(process, "process plan", warnings)?,

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::export::routing;
+use crate::export::{quotes, routing};
 use crate::features::{Param, Units};
 use crate::inspection::{Characteristic, Element, InspectionPlan, Item, Probe, Shape};
 use crate::part::FaceNumber;
@@ -82,10 +82,20 @@ pub fn element_sets(plan: &InspectionPlan, units: Units) -> Vec<ElementSet> {
 #[derive(Default, Serialize)]
 pub struct Routing {
     stock: Option<String>,
+    material: String,
+    quote: Quote,
     setups: Vec<SetupRows>,
     cautions: Vec<Note>,
     /// Features without an operation, by reason.
     omissions: Vec<Note>,
+}
+
+#[derive(Default, Serialize)]
+struct Quote {
+    heading: String,
+    /// Each one's name, sum, minutes and cost. The last is the total.
+    terms: Vec<[String; 4]>,
+    basis: String,
 }
 
 #[derive(Serialize)]
@@ -102,6 +112,8 @@ struct OperationRow {
     features: Vec<String>,
     /// The tool, its limits, and what else the rule says.
     notes: Vec<String>,
+    /// Its volume and its time.
+    figures: Vec<String>,
     after: Vec<Precedence>,
 }
 
@@ -115,18 +127,28 @@ struct Note {
 
 impl Routing {
     pub fn new(plan: BodyPlan, units: Units) -> Self {
+        let material = quotes::masses(&plan, units);
+        let (heading, basis) = (quotes::heading(&plan.estimate), plan.estimate.basis.clone());
+        let quote = Quote { heading, terms: quotes::terms(&plan, units), basis };
+        let volume =
+            |volume: f64| format!("{} {}", routing::volume(volume, units), routing::volume_unit(units));
         let setups = plan.setups.into_iter().map(|setup| SetupRows {
             heading: routing::setup_heading(&setup),
             direction: setup.direction,
             operations: (setup.operations.into_iter())
                 .map(|operation| OperationRow {
                     number: operation.number,
+                    notes: (operation.tool.iter().cloned())
+                        .chain(routing::values(&operation.tool_limits, units))
+                        .chain(routing::notes(&operation, units))
+                        .collect(),
+                    figures: (operation.volume > 0.0)
+                        .then(|| volume(operation.volume))
+                        .into_iter()
+                        .chain([format!("{:.2} min", operation.minutes)])
+                        .collect(),
                     name: operation.name,
                     features: operation.features,
-                    notes: (operation.tool.into_iter())
-                        .chain(routing::values(&operation.tool_limits, units))
-                        .chain(routing::values(&operation.params, units))
-                        .collect(),
                     after: operation.after,
                 })
                 .collect(),
@@ -147,6 +169,8 @@ impl Routing {
         }
         Self {
             stock: plan.stock.map(|blank| routing::stock(&blank, units)),
+            material,
+            quote,
             setups: setups.collect(),
             cautions: cautions.collect(),
             omissions,

@@ -1,5 +1,6 @@
 //! Solids held against the body: making them from faces, and testing them for material.
 
+mod access;
 mod balance;
 mod empty;
 mod prisms;
@@ -60,7 +61,7 @@ impl Graph<'_> {
     }
 
     /// The box round a sweep, in the envelope's frame.
-    fn extent_of(&self, sweep: &Sweep) -> Extent {
+    pub fn extent_of(&self, sweep: &Sweep) -> Extent {
         let axes = self.envelope().axes();
         let corner = |sense: f64| Vec3::from(axes.map(|axis| sense * sweep.high(&(axis * sense))));
         Extent { low: corner(-1.0), high: corner(1.0) }

@@ -1,6 +1,7 @@
 //! The geometric relations and measures that rules may ask for, each defined once: the checker,
 //! the engine and the reference in the docs all read these tables.
 
+mod access;
 mod arrays;
 mod edges;
 mod faces;
@@ -34,6 +35,7 @@ pub static CHAPTERS: &[Chapter] = &[
     space::AIR,
     space::ENVELOPE,
     solids::CHAPTER,
+    access::CHAPTER,
     arrays::ARRAYS,
     tolerances::CHAPTER,
 ];

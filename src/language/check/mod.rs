@@ -375,7 +375,8 @@ impl<'a> Compiler<'a, '_> {
 
     fn expectation(&mut self, file: usize, expected: &'a Expected<'a>) -> Checked<Expectation> {
         let Expected { count, class, rule, .. } = *expected;
-        let is_named = |known: &super::library::RuleText| known.class == class && answers_to(known.name, rule);
+        let is_named =
+            |known: &super::library::RuleText| known.class == class && answers_to(known.name, rule);
         if class != FEATURE && !self.library.rules.iter().any(is_named) {
             let unknown = self.library.unknown_rule(file, class, rule);
             if unknown.is_error {
@@ -383,7 +384,8 @@ impl<'a> Compiler<'a, '_> {
             }
             self.remarks.push(unknown);
         }
-        let selection = self.selection(file, if class == FEATURE { std::slice::from_ref(&rule) } else { &[] })?;
+        let selection =
+            self.selection(file, if class == FEATURE { std::slice::from_ref(&rule) } else { &[] })?;
         let span = self.library.span(file, expected.rule);
         let mut checker = Checker::new(self, file, Head::Record);
         let params =
