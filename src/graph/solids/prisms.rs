@@ -9,6 +9,7 @@ use super::traces::View;
 use crate::geometry::{Frame, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::solid::closing::{Closing, Ends, Region, Trace};
+use crate::solid::outline::rectangle;
 use crate::solid::{Path, Sweep};
 
 /// A wall may slope by this sine, as in a mould.
@@ -42,7 +43,7 @@ impl Graph<'_> {
     /// that one outline does not reach.
     pub fn cut(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
         let Some(cut) = Cut::new(self, faces, way, blends) else { return Vec::new() };
-        let mut sweeps = cut.grown(cut.by_walls().or_else(|| cut.by_floor()));
+        let mut sweeps = cut.grown(cut.by_walls().or_else(|| cut.by_box()).or_else(|| cut.by_floor()));
         let mut left: Vec<_> = faces.iter().copied().filter(|face| !self.is_bared(*face, &sweeps)).collect();
         // The lowest first, since what bares them often bares the rest.
         left.sort_by(|a, b| self.reach(&[*a], &way)[0].total_cmp(&self.reach(&[*b], &way)[0]));
@@ -95,6 +96,7 @@ impl Graph<'_> {
                 towards.map(|way| (Ends::Towards(way), closing.bounds())),
                 Some((Ends::Square, [low, high])),
                 Some((Ends::Chord, [low, high])),
+                Some((Ends::Square, closing.bounds())),
                 Some((Ends::Straight, closing.bounds())),
             ];
             let is_good = |sweeps: &Vec<Sweep>| self.is_bared(face, sweeps);
@@ -188,8 +190,7 @@ impl<'g> Cut<'g> {
         let closing = Closing::new(traces, graph.slack());
         let blank = graph.blank_box(&self.frame).map(|corner| corner.xy());
         let own: Vec<_> = self.walls.iter().copied().chain(self.patch()).collect();
-        let [x, y] = [self.frame.x, self.frame.y].map(|axis| graph.reach(&own, &axis));
-        let tight = [0, 1].map(|end| Vec2::new(x[end], y[end]));
+        let tight = self.bounds(&own);
         let mut tries = vec![(Ends::Straight, blank)];
         if closing.ends_in_a_hollow() {
             tries.insert(0, (Ends::Round, blank));
@@ -210,6 +211,30 @@ impl<'g> Cut<'g> {
         })
     }
 
+    /// A floor without walls: all the blank above it, or the box round it, less its islands.
+    fn by_box(&self) -> Option<Vec<Sweep>> {
+        let (graph, patch) = (self.graph, self.patch());
+        let [low, high] = graph.blank_box(&self.frame);
+        if self.floors.is_empty() || !self.walls.is_empty() || self.is_ended[1] || high.z <= self.levels[1] {
+            return None;
+        }
+        let tall = self.between([self.levels[0], high.z]);
+        let islands = Closing::new(self.islands(), graph.slack());
+        [[low.xy(), high.xy()], self.bounds(&patch)].into_iter().find_map(|bounds| {
+            let regions = islands.regions(bounds, Ends::Chord)?;
+            tall.empty(if regions.is_empty() { vec![vec![rectangle(bounds)]] } else { regions })
+        })
+    }
+
+    fn between(&self, levels: [f64; 2]) -> Self {
+        Self { levels, walls: Vec::new(), floors: self.floors.clone(), ..*self }
+    }
+
+    fn bounds(&self, faces: &[NodeId]) -> [Vec2; 2] {
+        let [x, y] = [self.frame.x, self.frame.y].map(|axis| self.graph.reach(faces, &axis));
+        [0, 1].map(|end| Vec2::new(x[end], y[end]))
+    }
+
     /// The floor's own outline.
     fn by_floor(&self) -> Option<Vec<Sweep>> {
         let rises =
@@ -219,12 +244,7 @@ impl<'g> Cut<'g> {
         let mut tries =
             with_blends.into_iter().chain([&self.floors]).flat_map(|patch| [(patch, false), (patch, true)]);
         // The floor says nothing of what hangs over it, so the first step is short.
-        let low = Self {
-            levels: [self.levels[0], self.levels[0] + 4.0 * self.graph.skin()],
-            walls: Vec::new(),
-            floors: self.floors.clone(),
-            ..*self
-        };
+        let low = self.between([self.levels[0], self.levels[0] + 4.0 * self.graph.skin()]);
         let find = |cut: &Self, (patch, all): (&Vec<NodeId>, bool)| {
             cut.empty(self.floor_regions(patch, |node| all || rises(node))?)
         };

@@ -11,6 +11,9 @@ use crate::part::sew::BoxTree;
 /// A piece is tried against this many of the nearest on its surface.
 const NEAREST: usize = 6;
 
+/// A face of less area than this parts its neighbours as a cut would.
+const SLIVER: f64 = 0.05;
+
 pub(super) struct Pieces {
     /// By node: the largest piece of its face.
     leaders: Vec<NodeId>,
@@ -36,9 +39,14 @@ impl Graph<'_> {
             let mut sets = UnionFind::new(self.adjacency.node_count());
             for class in self.surfaces().all().filter(|class| class.len() > 1) {
                 // A cut leaves a convex edge on each piece, unless a turned blend has replaced it.
+                let is_sliver = |node: NodeId| self.node(node).area < SLIVER;
                 let is_cut = |node: &NodeId| {
                     self.is(*node, Sorts::FULL)
-                        || self.adjacency.neighbours(*node).iter().any(|it| it.kind == Convexity::Convex)
+                        || self
+                            .adjacency
+                            .neighbours(*node)
+                            .iter()
+                            .any(|it| it.kind == Convexity::Convex || is_sliver(it.node))
                 };
                 let cut: Vec<NodeId> = class.iter().copied().filter(is_cut).collect();
                 for [a, b] in self.near_pairs(&cut) {
