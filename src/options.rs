@@ -20,6 +20,9 @@ pub struct Options {
     pub material: Option<String>,
     /// How many pieces share a plan's set-ups. By default one.
     pub quantity: Option<NonZeroU32>,
+    /// Whether [`Part::read`](crate::Part::read) reads the files that a STEP assembly refers to, in
+    /// its own folder and below. Leave it off where files of different people share a folder.
+    pub follow_references: bool,
     /// Where an input is refused as too large or too costly.
     pub limits: Limits,
 }

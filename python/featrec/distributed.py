@@ -34,7 +34,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Summary", "recognize"]
 
-# Readers of Parquet folders pass over names that start with an underscore.
+# Most readers of Parquet folders pass over names that start with an underscore, and Polars over empty
+# files. So the job's fingerprint is in the name of an empty file.
 _FINGERPRINT = "_featrec-job"
 _DRAFT = "_draft-"
 
@@ -141,19 +142,22 @@ class _Job:
         """Gives the partitions that are there already. Never mixes the rows of two jobs."""
         system, place = self.destination.system, self.destination
         terms = [_native.VERSION, self.source.given, partitions, self.rules.__reduce__()[1], self.settings]
-        fingerprint = hashlib.sha256(json.dumps(terms, sort_keys=True).encode()).hexdigest().encode()
+        fingerprint = hashlib.sha256(json.dumps(terms, sort_keys=True).encode()).hexdigest()
         system.invalidate_cache()
         names = place.names() if system.exists(place.root) else set()
         finished = {name for name in names if name.endswith(".parquet")}
         if finished and not resume:
             raise FileExistsError(f"{place.given} holds Parquet files; choose an empty folder, or resume")
-        if finished and (
-            _FINGERPRINT not in names or system.cat_file(place.path(_FINGERPRINT)) != fingerprint
-        ):
+        marks = {name for name in names if name.startswith(_FINGERPRINT)}
+        mark = f"{_FINGERPRINT}-{fingerprint}"
+        # The first release wrote it into the file.
+        held = _FINGERPRINT in marks and system.cat_file(place.path(_FINGERPRINT)) == fingerprint.encode()
+        if finished and not (mark in marks or held):
             raise FileExistsError(f"{place.given} was written from other files, rules or settings")
-        if not finished:
-            system.makedirs(place.root, exist_ok=True)
-            system.pipe_file(place.path(_FINGERPRINT), fingerprint)
+        system.makedirs(place.root, exist_ok=True)
+        system.pipe_file(place.path(mark), b"")
+        for other in marks - {mark}:
+            system.rm_file(place.path(other))
         return finished
 
     def write(self, name: str, files: Sequence[str], fatal: Sequence[str]) -> tuple[int, int, int]:

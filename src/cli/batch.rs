@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::failure::{Failure, Outcome, without_panic};
 use super::flags::Common;
 use super::inputs::{self, Input};
+use super::memory::Allowance;
 use super::terminal::{self, Progress};
 use crate::error::Result;
 
@@ -63,9 +64,9 @@ pub fn run_only<T: Send>(
     let start = Instant::now();
     let several = inputs::several(paths);
     let progress = Progress::start(several && common.verbose == 0, || inputs::expand(paths).count());
-    let attempt = |input: Input| {
+    let attempt = |input: &Input| {
         let _span = tracing::info_span!("part", file = ?input.name()).entered();
-        let result = without_panic(|| work(&input)).flatten();
+        let result = without_panic(|| work(input)).flatten();
         (input.name(), result.map_err(|error| error.in_file(input.name())))
     };
     let (mut read, mut refused) = (0, 0);
@@ -92,8 +93,16 @@ pub fn run_only<T: Send>(
         wanted
     });
     let outcome = match if several { common.jobs() } else { 1 } {
-        1 => inputs.map(attempt).try_for_each(&mut deliver),
-        jobs => in_order(inputs, jobs, attempt, &mut deliver),
+        1 => inputs.map(|input| attempt(&input)).try_for_each(&mut deliver),
+        jobs => {
+            let allowance = Allowance::default();
+            let side_by_side = |mut input: Input| {
+                input.share = input.is_file().then(|| allowance.share());
+                let result = attempt(&input);
+                if input.share.take().is_some_and(|share| share.fell_short()) { Err(input) } else { Ok(result) }
+            };
+            in_order(inputs, jobs, side_by_side, |result| deliver(result.unwrap_or_else(|input| attempt(&input))))
+        }
     };
     outcome.map(|()| Tally { read, refused, time: start.elapsed() })
 }

@@ -37,6 +37,9 @@ pub struct Common {
     /// Thickness of a flat part whose file gives none
     #[arg(long, global = true, value_name = "MM", value_parser = positive)]
     thickness: Option<f64>,
+    /// Do not read the files that a STEP assembly refers to
+    #[arg(long, global = true)]
+    no_references: bool,
     /// Show the time of each stage and rule, on standard error
     #[arg(long, global = true)]
     pub stats: bool,
@@ -102,7 +105,7 @@ impl Common {
             rule_work: flags.max_rule_work,
             time: Duration::try_from_secs_f64(flags.max_seconds).unwrap_or(Duration::MAX),
         };
-        Options { tolerance: self.tolerance, thickness: self.thickness, limits, ..Options::default() }
+        Options { tolerance: self.tolerance, thickness: self.thickness, follow_references: !self.no_references, limits, ..Options::default() }
     }
 
     pub fn jobs(&self) -> usize {

@@ -5,6 +5,7 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::memory::Share;
 use crate::error::{Error, ErrorKind, Result};
 use crate::import;
 use crate::options::Options;
@@ -19,12 +20,14 @@ pub struct Input {
     path: PathBuf,
     /// Why a folder gave no parts.
     fault: Option<Error>,
+    /// Its share of the memory, while others are read beside it.
+    pub share: Option<Share>,
 }
 
 impl Input {
     /// A file, or standard input for `-`.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), fault: None }
+        Self { path: path.into(), fault: None, share: None }
     }
 
     /// The path as it was given.
@@ -39,14 +42,30 @@ impl Input {
         }
         let loaded = match self.path == Path::new("-") {
             true => import::load_stream(io::stdin(), 0, options),
-            false => import::load(&self.path, options),
+            false => import::load(&self.path, &|bytes| self.room(bytes), options),
         };
         loaded.map_err(|error| error.in_file(self.name()))
     }
 
     /// The workpiece in it. An error names the file.
     pub fn part(&self, options: &Options) -> Result<Part> {
-        import::read(&self.bytes(options)?, options).map_err(|error| error.in_file(self.name()))
+        self.part_in(&self.bytes(options)?, options)
+    }
+
+    /// The same, where the content has been read already.
+    pub fn part_in(&self, bytes: &[u8], options: &Options) -> Result<Part> {
+        let path = Some(self.path.as_path()).filter(|path| *path != "-");
+        let part = import::read_from(bytes, path, &|bytes| self.room(bytes), options);
+        part.map_err(|error| error.in_file(self.name()))
+    }
+
+    /// Whether it can be read a second time, as a pipe cannot.
+    pub fn is_file(&self) -> bool {
+        self.path != Path::new("-") && self.path.is_file()
+    }
+
+    fn room(&self, bytes: u64) -> Result<()> {
+        self.share.as_ref().map_or(Ok(()), |share| share.take(bytes))
     }
 }
 
@@ -90,7 +109,7 @@ pub fn expand(paths: &[PathBuf]) -> impl Iterator<Item = Input> + '_ {
         }
         let cause = format!("the folder holds no part files (.{})", EXTENSIONS.join(", ."));
         let fault = Error::new(ErrorKind::Io, cause).in_file(path.to_string_lossy());
-        Box::new(std::iter::once(Input { path: path.clone(), fault: Some(fault) }))
+        Box::new(std::iter::once(Input { fault: Some(fault), ..Input::new(path) }))
     })
 }
 
@@ -103,7 +122,7 @@ fn search(folder: PathBuf) -> Box<dyn Iterator<Item = Input>> {
             if is_folder { search(path) } else { Box::new(std::iter::once(Input::new(path))) }
         })),
         Err(error) => {
-            Box::new(std::iter::once(Input { fault: Some(Error::io(&folder, &error)), path: folder }))
+            Box::new(std::iter::once(Input { fault: Some(Error::io(&folder, &error)), ..Input::new(&folder) }))
         }
     }
 }

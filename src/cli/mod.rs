@@ -12,6 +12,7 @@ mod graph;
 mod inputs;
 mod inspect;
 mod manual;
+mod memory;
 mod output;
 mod plan;
 mod recognize;

@@ -16,15 +16,17 @@ use super::resume::Finished;
 use super::{stats, terminal};
 use crate::error::{Error, ErrorKind};
 use crate::export::grid::counted;
-use crate::export::{ParquetWriter, rows, table};
+use crate::export::{ParquetWriter, marked, rows, table};
 use crate::features::{Recognition, Units, recognize, recognize_with_stats};
 use crate::options::Options;
+use crate::import::step_slots;
 use crate::text::inert_cell;
 
 const EXAMPLES: &str = "\
 Examples:
   featrec recognize shaft.step
   featrec recognize shaft.step --format json --rules our-rules/
+  featrec recognize shaft.step -o marked.step
   featrec recognize archive/ -o features.parquet
   featrec recognize archive/ -o features.jsonl --resume
   unzip -p order.zip shaft.step | featrec recognize - --units inch";
@@ -66,19 +68,27 @@ enum Format {
     Csv,
     /// The same rows, with typed columns
     Parquet,
+    /// The same STEP file, with each face named after its feature and coloured by type
+    #[value(alias = "stp")]
+    Step,
 }
 
 pub fn run(arguments: Arguments, common: &Common) -> Outcome {
     let (paths, out) = (&arguments.paths, arguments.output.as_deref());
     let format = arguments.format.or_else(|| format_of(out?)).unwrap_or(Format::Table);
     let several = inputs::several(paths);
-    let resumable = out.filter(|out| Output::is_file(out) && !matches!(format, Format::Table | Format::Json));
+    let resumable = out.filter(|out| Output::is_file(out) && matches!(format, Format::Jsonl | Format::Csv | Format::Parquet));
     if arguments.resume && resumable.is_none() {
         return Err(Failure::usage("--resume needs a file for -o, and the format jsonl, csv or parquet"));
     }
-    let (rules, options) = (common.load_rules()?, Options { solids: arguments.solids, ..common.options() });
+    if format == Format::Step && several {
+        return Err(Failure::usage("marked STEP is for one file"));
+    }
+    let (rules, mut options) = (common.load_rules()?, Options { solids: arguments.solids, ..common.options() });
+    // Only the faces of the file itself can be marked.
+    options.follow_references &= format != Format::Step;
 
-    let (output, earlier) = match resumable.filter(|_| several || arguments.resume) {
+    let (output, mut earlier) = match resumable.filter(|_| several || arguments.resume) {
         Some(out) => open_journal(out, format, &arguments, common)?,
         None => (common.output(out, &arguments.tolerances.beside(paths)?)?, Finished::default()),
     };
@@ -90,7 +100,13 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         _ => !earlier.has(&input.name()),
     };
     let work = |input: &Input| {
-        let part = arguments.tolerances.added_to(input.part(&options)?, &rules, &options)?;
+        let bytes = input.bytes(&options)?;
+        let slots = (format == Format::Step).then(|| step_slots(&bytes, &options)).transpose()?;
+        if slots.as_ref().is_some_and(|slots| slots.faces.is_empty() && slots.refers_to_others) {
+            return Err(Error::unsupported("its faces are in the files that it refers to; mark each of those"));
+        }
+        let part = arguments.tolerances.added_to(input.part_in(&bytes, &options)?, &rules, &options)?;
+        drop(bytes);
         let mut recognition = if common.stats {
             let (recognition, costs) = recognize_with_stats(&part, &rules, &options)?;
             stats::add_rules(costs);
@@ -100,8 +116,10 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         };
         recognition.file = input.name();
         let _span = tracing::info_span!("write").entered();
-        let text =
-            style.recognition(&recognition).map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?;
+        let text = match slots {
+            Some(slots) => marked::write(&slots, &recognition)?,
+            None => style.recognition(&recognition).map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?,
+        };
         Ok(Done {
             text,
             totals: Totals::of(&recognition),
@@ -199,7 +217,7 @@ struct Style {
 impl Style {
     fn recognition(self, recognition: &Recognition) -> io::Result<Vec<u8>> {
         match self.format {
-            Format::Table => Ok(table::features(recognition, self.units, self.colour).into_bytes()),
+            Format::Table | Format::Step => Ok(table::features(recognition, self.units, self.colour).into_bytes()),
             Format::Json | Format::Jsonl => self.document(recognition),
             Format::Csv | Format::Parquet => self.rows(rows::of(recognition)),
         }
@@ -208,7 +226,7 @@ impl Style {
     fn refusal(self, refusal: &Refusal) -> io::Result<Vec<u8>> {
         match self.format {
             // People have seen it on standard error.
-            Format::Table => Ok(Vec::new()),
+            Format::Table | Format::Step => Ok(Vec::new()),
             Format::Json | Format::Jsonl => self.document(refusal),
             Format::Csv | Format::Parquet => self.rows([rows::of_refusal(&refusal.file, &refusal.error)]),
         }
@@ -235,7 +253,7 @@ impl Style {
             Format::Table => (Vec::new(), "\n", ""),
             Format::Json if self.several => (b"[\n".into(), ",\n", "\n]\n"),
             Format::Json => (Vec::new(), "", "\n"),
-            Format::Jsonl => (Vec::new(), "", ""),
+            Format::Jsonl | Format::Step => (Vec::new(), "", ""),
             Format::Csv | Format::Parquet => (self.rows([rows::heading()])?, "", ""),
         })
     }

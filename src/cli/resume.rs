@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -15,13 +16,31 @@ pub struct Finished {
     /// Hashes, since the names of a million files would take a hundred megabytes.
     files: HashSet<u64>,
     pub refused: usize,
+    /// The last folder that was named, and its real path. Names come folder by folder.
+    folder: (PathBuf, PathBuf),
     /// The bytes to keep. What follows may have been cut short.
     pub length: u64,
 }
 
 impl Finished {
-    pub fn has(&self, file: &str) -> bool {
-        !self.files.is_empty() && self.files.contains(&hash(file.as_bytes()))
+    pub fn has(&mut self, file: &str) -> bool {
+        !self.files.is_empty() && {
+            let key = self.key(file);
+            self.files.contains(&key)
+        }
+    }
+
+    /// The same for each spelling of a file's folder: `batch`, `./batch/` or its whole path.
+    fn key(&mut self, file: &str) -> u64 {
+        let (file, here) = (Path::new(file), Path::new("."));
+        let folder = file.parent().filter(|folder| *folder != "").unwrap_or(here);
+        if folder != self.folder.0 {
+            let real = folder.canonicalize().or_else(|_| std::path::absolute(folder));
+            self.folder = (folder.into(), real.unwrap_or_else(|_| folder.into()));
+        }
+        let mut hasher = DefaultHasher::new();
+        (&self.folder.1, file.file_name()).hash(&mut hasher);
+        hasher.finish()
     }
 
     pub fn count(&self) -> usize {
@@ -29,7 +48,8 @@ impl Finished {
     }
 
     fn add(&mut self, file: &[u8], refused: bool, end: u64) {
-        self.files.insert(hash(file));
+        let key = self.key(&String::from_utf8_lossy(file));
+        self.files.insert(key);
         self.refused += usize::from(refused);
         self.length = end;
     }
@@ -80,12 +100,6 @@ impl Finished {
     }
 }
 
-fn hash(file: &[u8]) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    file.hash(&mut hasher);
-    hasher.finish()
-}
-
 /// Whether two texts are the same as far as both go.
 fn agree(a: &[u8], b: &[u8]) -> bool {
     a.iter().zip(b).all(|(a, b)| a == b)
@@ -104,7 +118,7 @@ mod tests {
         let lines = ["{\"schema\":\"featrec/1\",\"file\":\"a\"}\n", "{\"file\":\"b\",\"error\":\"no\"}\n"];
         let text = lines.concat();
         for cut in 0..=text.len() {
-            let finished = Finished::in_json_lines(&text.as_bytes()[..cut]).unwrap();
+            let mut finished = Finished::in_json_lines(&text.as_bytes()[..cut]).unwrap();
             assert_eq!(finished.length as usize, text[..cut].rfind('\n').map_or(0, |end| end + 1));
             assert_eq!([finished.has("a"), finished.has("b")], [cut >= lines[0].len(), cut == text.len()]);
             assert_eq!(finished.refused, usize::from(cut == text.len()));

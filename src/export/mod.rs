@@ -9,6 +9,7 @@ mod geo;
 pub mod glb;
 mod graph;
 pub mod grid;
+pub mod marked;
 pub mod mdi;
 mod parquet;
 pub mod plans;

@@ -1,4 +1,5 @@
-//! One row for each feature, in the columns that CSV and Parquet share.
+//! One row for each feature, in the columns that CSV and Parquet share. A body without features has
+//! one row too, so that each file that was read shows.
 //!
 //! The columns never depend on the parts or the rules, so the tables of any two runs can be joined
 //! end to end. A row is text, and an empty cell is a missing value.
@@ -33,18 +34,16 @@ enum Source {
     Error,
     /// The parameter of the column's name.
     Param,
-    Cell(fn(&Place) -> Option<String>),
+    Body(fn(usize, &BodyFeatures) -> String),
+    Cell(fn(&Feature) -> Option<String>),
 }
 
-/// A feature, with where it was found.
-struct Place<'a> {
-    body_index: usize,
-    body: &'a BodyFeatures,
-    feature: &'a Feature,
-}
-
-const fn cell(name: &'static str, kind: Kind, cell: fn(&Place) -> Option<String>) -> Column {
+const fn cell(name: &'static str, kind: Kind, cell: fn(&Feature) -> Option<String>) -> Column {
     Column { name, kind, source: Source::Cell(cell) }
+}
+
+const fn of_body(name: &'static str, kind: Kind, cell: fn(usize, &BodyFeatures) -> String) -> Column {
+    Column { name, kind, source: Source::Body(cell) }
 }
 
 const fn param(name: &'static str, kind: Kind) -> Column {
@@ -56,16 +55,16 @@ pub static COLUMNS: &[Column] = {
     use Kind::{Flag, Integer, Integers, Number, Text};
     &[
         Column { name: "file", kind: Text, source: Source::File },
-        cell("body", Integer, |at| Some(at.body_index.to_string())),
-        cell("body_name", Text, |at| Some(at.body.name.clone())),
-        cell("occurrences", Integer, |at| Some(at.body.placements.len().to_string())),
-        cell("id", Text, |at| Some(at.feature.id.clone())),
-        cell("type", Text, |at| Some(at.feature.type_name.clone())),
-        cell("kind", Text, |at| at.feature.kind.clone()),
-        cell("summary", Text, |at| Some(at.feature.summary(Units::Millimetres))),
-        cell("rule", Text, |at| Some(at.feature.rule.clone())),
-        cell("parent", Text, |at| at.feature.parent.clone()),
-        cell("faces", Integers, |at| json(&at.feature.faces)),
+        of_body("body", Integer, |index, _| index.to_string()),
+        of_body("body_name", Text, |_, body| body.name.clone()),
+        of_body("occurrences", Integer, |_, body| body.placements.len().to_string()),
+        cell("id", Text, |at| Some(at.id.clone())),
+        cell("type", Text, |at| Some(at.type_name.clone())),
+        cell("kind", Text, |at| at.kind.clone()),
+        cell("summary", Text, |at| Some(at.summary(Units::Millimetres))),
+        cell("rule", Text, |at| Some(at.rule.clone())),
+        cell("parent", Text, |at| at.parent.clone()),
+        cell("faces", Integers, |at| json(&at.faces)),
         param("diameter", Number),
         param("length", Number),
         param("width", Number),
@@ -90,16 +89,16 @@ pub static COLUMNS: &[Column] = {
         param("bottom", Text),
         param("end", Text),
         param("standard", Text),
-        cell("origin_x", Number, |at| at.feature.origin.map(|point| number(point[0]))),
-        cell("origin_y", Number, |at| at.feature.origin.map(|point| number(point[1]))),
-        cell("origin_z", Number, |at| at.feature.origin.map(|point| number(point[2]))),
-        cell("direction_x", Number, |at| at.feature.direction.map(|way| number(way[0]))),
-        cell("direction_y", Number, |at| at.feature.direction.map(|way| number(way[1]))),
-        cell("direction_z", Number, |at| at.feature.direction.map(|way| number(way[2]))),
-        cell("params", Text, |at| json(&at.feature.params)),
-        cell("children", Text, |at| json(&at.feature.children)),
-        cell("tolerances", Text, |at| json(&at.feature.tolerances)),
-        cell("unexplained_faces", Integer, |at| Some(at.body.unexplained.len().to_string())),
+        cell("origin_x", Number, |at| at.origin.map(|point| number(point[0]))),
+        cell("origin_y", Number, |at| at.origin.map(|point| number(point[1]))),
+        cell("origin_z", Number, |at| at.origin.map(|point| number(point[2]))),
+        cell("direction_x", Number, |at| at.direction.map(|way| number(way[0]))),
+        cell("direction_y", Number, |at| at.direction.map(|way| number(way[1]))),
+        cell("direction_z", Number, |at| at.direction.map(|way| number(way[2]))),
+        cell("params", Text, |at| json(&at.params)),
+        cell("children", Text, |at| json(&at.children)),
+        cell("tolerances", Text, |at| json(&at.tolerances)),
+        of_body("unexplained_faces", Integer, |_, body| body.unexplained.len().to_string()),
         Column { name: "error", kind: Text, source: Source::Error },
     ]
 };
@@ -129,17 +128,17 @@ pub fn heading() -> StringRecord {
 }
 
 pub fn of(recognition: &Recognition) -> impl Iterator<Item = StringRecord> + '_ {
-    let places = recognition.bodies.iter().enumerate().flat_map(|(body_index, body)| {
-        body.features.iter().map(move |feature| Place { body_index, body, feature })
+    let places = recognition.bodies.iter().enumerate().flat_map(|(index, body)| {
+        let features = body.features.iter().map(Some).chain(body.features.is_empty().then_some(None));
+        features.map(move |feature| (Some((index, body)), feature))
     });
-    places.map(|place| {
+    places.chain(recognition.bodies.is_empty().then_some((None, None))).map(|(body, feature)| {
         let cells = COLUMNS.iter().map(|column| match column.source {
             Source::File => Some(recognition.file.clone()),
             Source::Error => None,
-            Source::Param => {
-                place.feature.params.get(column.name).and_then(|param| typed(param, column.kind))
-            }
-            Source::Cell(cell) => cell(&place),
+            Source::Body(cell) => body.map(|(index, body)| cell(index, body)),
+            Source::Param => typed(feature?.params.get(column.name)?, column.kind),
+            Source::Cell(cell) => cell(feature?),
         });
         cells.map(Option::unwrap_or_default).collect()
     })

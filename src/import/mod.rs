@@ -8,6 +8,7 @@ mod findings;
 mod foreign;
 mod geo;
 mod notation;
+mod references;
 mod step;
 mod step1990;
 pub mod tolerance_file;
@@ -20,11 +21,17 @@ use std::path::Path;
 
 use crate::error::{Error, Remark, Result};
 use crate::options::Options;
-use crate::part::Part;
+use crate::part::{Format, Part};
 use crate::text::ascii_compatible;
+pub use step::{Slots, statements};
+
+/// Is asked before so many more bytes are held in memory, and may refuse.
+pub type Room<'a> = &'a dyn Fn(u64) -> Result<()>;
+pub const ANY_ROOM: Room = &|_| Ok(());
 
 /// One format. Each function gets the bytes unpacked, without a byte-order mark, and not in UTF-16.
 struct Reader {
+    format: Format,
     detect: fn(&[u8]) -> bool,
     read: fn(&[u8], &Options) -> Result<Part>,
     check: fn(&[u8], &Options) -> Result<Vec<Remark>>,
@@ -33,21 +40,22 @@ struct Reader {
 /// The first that detects the content reads it.
 #[rustfmt::skip]
 const READERS: &[Reader] = &[
-    Reader { detect: geo::detect, read: geo::read, check: geo::check },
-    Reader { detect: step::detect, read: step::read, check: step::check },
-    Reader { detect: vdafs::detect, read: vdafs::read, check: vdafs::check },
-    Reader { detect: arctec::detect, read: arctec::read, check: arctec::check },
-    Reader { detect: step1990::detect, read: step1990::read, check: step1990::check },
+    Reader { format: Format::Geo, detect: geo::detect, read: geo::read, check: geo::check },
+    Reader { format: Format::Step, detect: step::detect, read: step::read, check: step::check },
+    Reader { format: Format::Vdafs, detect: vdafs::detect, read: vdafs::read, check: vdafs::check },
+    Reader { format: Format::Arctec, detect: arctec::detect, read: arctec::read, check: arctec::check },
+    Reader { format: Format::Step1990, detect: step1990::detect, read: step1990::read, check: step1990::check },
 ];
 
 impl Part {
-    /// Reads a file in any supported format, plain or compressed.
+    /// Reads a file in any supported format, plain or compressed. See [`Options::follow_references`]
+    /// for an assembly in several files.
     ///
     /// # Errors
     /// The error names the file, the cause and, where there is one, the line.
     pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let path = path.as_ref();
-        let part = load(path, options).and_then(|bytes| read(&bytes, options));
+        let part = load(path, ANY_ROOM, options).and_then(|bytes| read_from(&bytes, Some(path), ANY_ROOM, options));
         part.map_err(|error| error.in_file(path.display().to_string()))
     }
 
@@ -61,16 +69,16 @@ impl Part {
 }
 
 /// A file's content, within the limit on its size.
-pub fn load(path: &Path, options: &Options) -> Result<Vec<u8>> {
+pub fn load(path: &Path, room: Room, options: &Options) -> Result<Vec<u8>> {
     let file = File::open(path).map_err(|error| Error::os(&error))?;
     let size = file.metadata().map_err(|error| Error::os(&error))?.len();
+    check_size(size, options).and_then(|()| room(size))?;
     load_stream(file, size, options)
 }
 
 /// Stops one byte past the limit, so that an endless stream is not read whole.
 pub fn load_stream(stream: impl Read, expected: u64, options: &Options) -> Result<Vec<u8>> {
     let _span = tracing::info_span!("load").entered();
-    check_size(expected, options)?;
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(expected as usize + 1).map_err(|error| Error::os(&error.into()))?;
     stream
@@ -88,20 +96,39 @@ fn check_size(size: u64, options: &Options) -> Result<()> {
     Err(Error::limit(format!("the file is larger than {allowed} bytes; raise --max-file-size to read it")))
 }
 
-/// Reads a workpiece in any format.
+/// Reads a workpiece in any format, from bytes that have no folder.
 pub fn read(bytes: &[u8], options: &Options) -> Result<Part> {
+    read_from(bytes, None, ANY_ROOM, options)
+}
+
+/// Reads a workpiece in any format. The files that it may refer to lie beside its `path`.
+pub fn read_from(bytes: &[u8], path: Option<&Path>, room: Room, options: &Options) -> Result<Part> {
     let _span = tracing::info_span!("read", bytes = bytes.len()).entered();
-    with_reader(bytes, options, |reader, content| (reader.read)(content, options))
+    // The names of standard input and of other open streams lie in no folder of parts.
+    let is_stream = |folder: &Path| folder == "/dev" || folder == "/dev/fd" || folder.starts_with("/proc");
+    let path = path.filter(|path| options.follow_references && !path.parent().is_some_and(is_stream));
+    with_reader(bytes, room, options, |reader, content| match path {
+        Some(path) if reader.format == Format::Step => references::read(content, path, room, options),
+        _ => (reader.read)(content, options),
+    })
 }
 
 /// Every breach of the format's own consistency conditions.
 pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Remark>> {
-    with_reader(bytes, options, |reader, content| (reader.check)(content, options))
+    with_reader(bytes, ANY_ROOM, options, |reader, content| (reader.check)(content, options))
 }
 
-fn with_reader<T>(bytes: &[u8], options: &Options, job: impl Fn(&Reader, &[u8]) -> Result<T>) -> Result<T> {
+/// A STEP file's text, with the places of its faces' names and styles.
+pub fn step_slots(bytes: &[u8], options: &Options) -> Result<Slots> {
+    with_reader(bytes, ANY_ROOM, options, |reader, content| match reader.format {
+        Format::Step => step::slots(content, options),
+        _ => Err(Error::unsupported("only a STEP file can be written with its features marked")),
+    })
+}
+
+fn with_reader<T>(bytes: &[u8], room: Room, options: &Options, job: impl Fn(&Reader, &[u8]) -> Result<T>) -> Result<T> {
     check_size(bytes.len() as u64, options)?;
-    let unpacked = unpack::unpack(bytes, &options.limits)?;
+    let unpacked = unpack::unpack(bytes, room, &options.limits)?;
     let content = ascii_compatible(&unpacked);
     match READERS.iter().find(|reader| (reader.detect)(&content)) {
         Some(reader) => job(reader, &content),

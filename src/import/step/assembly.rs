@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::entity::Entity;
+use super::external::{self, Documents};
 use super::index::{Exchange, Id};
 use super::kind::Kind;
 use super::structure::{Space, Structure, Transform};
@@ -20,6 +21,8 @@ pub struct Shape<'a> {
     pub items: Vec<Entity<'a>>,
     pub units: Units,
     pub placements: Vec<Placement>,
+    /// Of the file that holds the shape, if that is another. The item is then its document.
+    pub path: Option<String>,
 }
 
 fn is_solid(item: Entity) -> bool {
@@ -33,6 +36,7 @@ pub fn shapes<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<Remark>) -> Result<
     let mut tree = Tree {
         file,
         spaces,
+        documents: external::documents(file, warnings)?,
         shapes: Vec::new(),
         by_item: FxHashMap::default(),
         held: vec![Vec::new(); spaces.len()],
@@ -105,6 +109,7 @@ struct Size {
 struct Tree<'s, 'a> {
     file: &'a Exchange<'a>,
     spaces: &'s [Space<'a>],
+    documents: Documents<'a>,
     shapes: Vec<Shape<'a>>,
     by_item: FxHashMap<Id, usize>,
     /// The rest are by space: its own shapes, its size once known, whether it is being measured,
@@ -197,13 +202,19 @@ impl<'a> Tree<'_, 'a> {
             let shape = self.shape(items, units, name.as_deref());
             self.held[index].push(shape);
         }
+        let document = space.product.and_then(|product| self.documents.get(&product.id)).cloned();
+        if let Some((document, path)) = document.filter(|_| self.held[index].is_empty() && space.links.is_empty()) {
+            let shape = self.shape(vec![document], Units::ASSUMED, space.name().as_deref());
+            self.shapes[shape].path = Some(path);
+            self.held[index].push(shape);
+        }
     }
 
     fn shape(&mut self, items: Vec<Entity<'a>>, units: Units, product: Option<&str>) -> usize {
         *self.by_item.entry(items[0].id).or_insert_with(|| {
             let own_name = || items[0].attributes().text().ok().filter(|name| name != "NONE");
             let name = product.map(str::to_owned).or_else(own_name).unwrap_or_default();
-            self.shapes.push(Shape { name, items, units, placements: Vec::new() });
+            self.shapes.push(Shape { name, items, units, placements: Vec::new(), path: None });
             self.shapes.len() - 1
         })
     }

@@ -386,6 +386,16 @@ impl<'a> Attributes<'a> {
         Ok(self)
     }
 
+    /// Steps over one value, and gives where it stands in the file.
+    pub fn span(&mut self) -> Result<std::ops::Range<usize>> {
+        let start = self.owner.file.offset_of(self.rest);
+        self.skip()?;
+        let taken = self.owner.file.bytes[start..self.owner.file.offset_of(self.rest)].trim_ascii_end();
+        // A comment may stand after the comma.
+        let ends = memchr::memrchr_iter(b',', taken).filter(|at| after_blanks(&taken[at + 1..]).is_empty());
+        Ok(start..start + ends.last().unwrap_or(taken.len()))
+    }
+
     /// Steps over one value of any type.
     #[inline(always)]
     pub fn skip(&mut self) -> Result<()> {

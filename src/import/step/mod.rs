@@ -10,10 +10,12 @@ mod check;
 mod curve;
 mod edge;
 mod entity;
+mod external;
 mod index;
 mod kind;
 mod pmi;
 mod senses;
+mod slots;
 mod soundness;
 mod spline;
 mod strings;
@@ -34,8 +36,10 @@ use crate::part::{Body, Format, Part};
 use assembly::Shape;
 use body::BodyReader;
 use entity::tolerate;
+pub use external::Reference;
 use index::Exchange;
 use kind::Kind;
+pub use slots::{Slots, slots, statements};
 
 /// A file with thousands of like faults needs no more than these to be understood.
 const MOST_WARNINGS: usize = 100;
@@ -57,7 +61,26 @@ pub fn detect(bytes: &[u8]) -> bool {
     opens || (!head.starts_with(b"<") && !head.starts_with(b"{") && first_line.is_some())
 }
 
+/// Reads this file alone. Products whose shapes are in other files are left out.
 pub fn read(bytes: &[u8], options: &Options) -> Result<Part> {
+    let (mut part, references) = read_with_references(bytes, options)?;
+    let [Reference { product, path, .. }, more @ ..] = &references[..] else { return Ok(part) };
+    if part.bodies.is_empty() {
+        return Err(Error::unsupported(format!(
+            "the file holds only references to other files, such as {path}, which are not followed here; {HOW_TO_FOLLOW}"
+        )));
+    }
+    let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+    let text = format!("references to other files are not followed here, which leaves out the product \"{product}\" in {path}{more}");
+    part.warnings.push(Remark::new(text));
+    Ok(part)
+}
+
+const HOW_TO_FOLLOW: &str =
+    "give it by its path without --no-references (in a library, set `follow_references`), or export the assembly as one file";
+
+/// The file's own bodies, which may be none, and those that it places from other files.
+pub fn read_with_references(bytes: &[u8], options: &Options) -> Result<(Part, Vec<Reference>)> {
     with_index(bytes, options, |file| part(file, options))
 }
 
@@ -91,20 +114,27 @@ fn with_index<T>(bytes: &[u8], options: &Options, job: impl Fn(&Exchange) -> Res
     job(&Exchange::index(&joined, Some(line_ends), &options.limits)?)
 }
 
-fn part(file: &Exchange, options: &Options) -> Result<Part> {
+fn part(file: &Exchange, options: &Options) -> Result<(Part, Vec<Reference>)> {
     let mut warnings = Vec::new();
-    let (source_unit, bodies) = bodies(file, options, &mut warnings)?;
+    let (source_unit, bodies, references) = bodies(file, options, &mut warnings)?;
+    abridge(&mut warnings);
+    Ok((Part { format: Format::Step, source_unit, bodies, points: Vec::new(), warnings }, references))
+}
+
+pub fn abridge(warnings: &mut Vec<Remark>) {
     if warnings.len() > MOST_WARNINGS {
         let more = warnings.drain(MOST_WARNINGS..).count();
         warnings.push(Remark::new(format!("{more} more warnings are not shown")));
     }
-    Ok(Part { format: Format::Step, source_unit, bodies, points: Vec::new(), warnings })
 }
 
-/// The bodies with their tolerances, and the name of the first one's unit.
-fn bodies(file: &Exchange, options: &Options, warnings: &mut Vec<Remark>) -> Result<(String, Vec<Body>)> {
+/// The name of the first body's unit, the bodies with their tolerances, and those in other files.
+fn bodies(file: &Exchange, options: &Options, warnings: &mut Vec<Remark>) -> Result<(String, Vec<Body>, Vec<Reference>)> {
     warnings.extend_from_slice(&file.unread);
-    let shapes = assembly::shapes(file, warnings)?;
+    let mut shapes = assembly::shapes(file, warnings)?;
+    let references: Vec<Reference> = (shapes.extract_if(.., |shape| shape.path.is_some()))
+        .filter_map(|Shape { name, path, placements, .. }| Some(Reference { product: name, path: path?, placements }))
+        .collect();
     let source_unit = shapes.first().map(|shape| shape.units.name()).unwrap_or_default();
     if shapes.iter().any(|shape| !shape.units.stated) {
         warnings.push(Remark::new("the file names no unit of length; millimetres are assumed"));
@@ -121,15 +151,16 @@ fn bodies(file: &Exchange, options: &Options, warnings: &mut Vec<Remark>) -> Res
         bodies.extend(body);
         warnings.append(&mut remarks);
     }
-    if bodies.iter().flat_map(|body| &body.faces).all(|face| matches!(face.surface, Surface::Unknown)) {
+    let has_faces = bodies.iter().flat_map(|body| &body.faces).any(|face| !matches!(face.surface, Surface::Unknown));
+    if !has_faces && references.is_empty() {
         return Err(without_faces(file, warnings));
     }
     pmi::read(file, &mut bodies, warnings)?;
-    Ok((source_unit, bodies))
+    Ok((source_unit, bodies, references))
 }
 
 fn body(file: &Exchange, shape: Shape, options: &Options) -> Result<(Option<Body>, Vec<Remark>)> {
-    let Shape { name, items, units, placements } = shape;
+    let Shape { name, items, units, placements, .. } = shape;
     let _span = tracing::debug_span!("body", name).entered();
     let (precision, mut warnings) = (Precision::new(units.uncertainty, options.tolerance), Vec::new());
     let read = if items[0].kind == Kind::GeometricSet {
@@ -163,7 +194,7 @@ fn without_faces(file: &Exchange, warnings: &[Remark]) -> Error {
     } else if file.has(Kind::CsgSolid) || file.has(Kind::SweptAreaSolid) {
         "the file holds only CSG or swept solids, which have no faces; export the solid as a B-rep"
     } else if file.has(Kind::DocumentFile) {
-        "the file holds only references to other files; give those files, or export the assembly as one file"
+        "the file holds only references to other files, and none to a STEP file; export the assembly as one file"
     } else if file.has(Kind::GeometricCurveSet) || file.has(Kind::GeometricSet) {
         "the file holds only a wireframe of curves and points; export the solid (B-rep)"
     } else {

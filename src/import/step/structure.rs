@@ -133,9 +133,8 @@ impl<'a> Structure<'a> {
         if product.is(Kind::NextAssemblyUsageOccurrence) {
             product = usage_ends(product)?[0];
         }
-        if let Some(representation) =
-            attributes.optional_entity()?.filter(|_| product.is(Kind::ProductDefinition))
-        {
+        let is_product = product.is(Kind::ProductDefinition) || product.is(Kind::DocumentedProductDefinition);
+        if let Some(representation) = attributes.optional_entity()?.filter(|_| is_product) {
             let space = self.new_space(product, Some(product));
             self.space_of.entry(representation.id).or_insert(space);
             self.members[space].push(representation);

@@ -1,6 +1,7 @@
 //! The units and the uncertainty of a representation context, and the values that they scale.
 
 use super::entity::{Attributes, Entity, Trail};
+use super::index::Id;
 use super::kind::Kind;
 use crate::error::Result;
 use crate::geometry::{Frame, Vec3};
@@ -18,6 +19,8 @@ pub struct Units {
     pub uncertainty: f64,
     /// The file names its unit of length.
     pub stated: bool,
+    /// The context that gives them.
+    pub context: Option<Id>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,10 +31,10 @@ pub enum Quantity {
 }
 
 impl Units {
-    pub const ASSUMED: Self = Self { length: 1.0, angle: 1.0, uncertainty: 0.0, stated: false };
+    pub const ASSUMED: Self = Self { length: 1.0, angle: 1.0, uncertainty: 0.0, stated: false, context: None };
 
     pub fn of_context(context: Entity) -> Result<Self> {
-        let mut units = Self::ASSUMED;
+        let mut units = Self { context: Some(context.id), ..Self::ASSUMED };
         if context.is(Kind::GlobalUnitAssignedContext) {
             for entity in context.declared(Kind::GlobalUnitAssignedContext, 2)?.list(Attributes::entity)? {
                 match unit(entity, &Trail::START)? {
