@@ -87,3 +87,8 @@ pub fn explain_all(part: &Part, rules: &Rules, options: &Options) -> Vec<String>
     }
     pages
 }
+
+/// What `featrec recognize --format step` writes.
+pub fn marked(bytes: &[u8], found: &crate::Recognition, options: &Options) -> Result<Vec<u8>> {
+    crate::export::marked::write(&crate::import::step_slots(bytes, options)?, found)
+}

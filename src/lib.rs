@@ -35,6 +35,7 @@ mod parallel;
 mod part;
 mod process;
 mod rules;
+mod score;
 mod solid;
 mod terms;
 mod text;

@@ -243,6 +243,10 @@ fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|n: &f64| n.is_finite() && *n > 0.0).ok_or("expected a number above 0")
 }
 
+pub fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("expected a number from 0 to 1")
+}
+
 /// A number of bytes, with or without `K`, `M` or `G` for powers of 1024.
 fn bytes(text: &str) -> Result<u64, &'static str> {
     let digits = text.trim_end_matches(char::is_alphabetic);

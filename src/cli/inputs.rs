@@ -35,6 +35,10 @@ impl Input {
         self.path.to_string_lossy().into_owned()
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// The content, within `--max-file-size`.
     pub fn bytes(&self, options: &Options) -> Result<Vec<u8>> {
         if let Some(fault) = &self.fault {

@@ -19,6 +19,7 @@ mod recognize;
 mod report;
 mod resume;
 mod rules;
+mod score;
 mod stats;
 mod terminal;
 mod unfold;
@@ -71,6 +72,8 @@ enum Command {
     Explain(explain::Arguments),
     /// List, check and test rule files
     Rules(rules::Arguments),
+    /// Hold the features of labelled parts against their labels
+    Score(score::Arguments),
     /// Report each breach of a format's own consistency conditions
     Check(check::Arguments),
     /// Write a part in another format
@@ -94,6 +97,7 @@ impl Command {
             Self::Graph(arguments) => graph::run(arguments, common),
             Self::Explain(arguments) => explain::run(arguments, common),
             Self::Rules(arguments) => rules::run(arguments, common),
+            Self::Score(arguments) => score::run(arguments, common),
             Self::Convert(arguments) => convert::run(arguments, common),
             Self::Check(arguments) => check::run(arguments, common),
             Self::Completions(arguments) => manual::completions(arguments),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::failure::{Failure, Outcome};
-use super::flags::{Common, UnitsFlag};
+use super::flags::{Common, UnitsFlag, share};
 use super::inputs::{self, Input};
 use super::output::{Output, format_of};
 use super::{batch, terminal};
@@ -44,7 +44,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Drawing {
+enum Drawing {
     /// DXF, with the layers CUT, BEND_UP and BEND_DOWN
     Dxf,
     /// TRUMPF GEO
@@ -56,7 +56,7 @@ pub enum Drawing {
 }
 
 impl Drawing {
-    pub fn of(self, pattern: &FlatPattern) -> Vec<u8> {
+    fn of(self, pattern: &FlatPattern) -> Vec<u8> {
         match self {
             Self::Dxf => pattern.to_dxf().into_bytes(),
             Self::Geo => pattern.to_geo(),
@@ -68,10 +68,6 @@ impl Drawing {
     fn extension(self) -> String {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
-}
-
-fn share(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|k| (0.0..=1.0).contains(k)).ok_or("expected a number from 0 to 1, such as 0.44")
 }
 
 pub fn run(Arguments { paths, output, to, k_factor, units }: Arguments, common: &Common) -> Outcome {

@@ -9,6 +9,7 @@ pub enum Cause {
     NoWall,
     TooThick { thickness: f64, size: [f64; 2] },
     Uneven,
+    Massive,
     Thinned,
     Closed,
     Stretched,
@@ -48,6 +49,7 @@ impl Cause {
             Self::Uneven => {
                 format!("it is no sheet: it leaves its wall, by no bend of even thickness, at {faces}")
             }
+            Self::Massive => format!("it is no sheet: it has no wall of even thickness under {faces}"),
             Self::Thinned => format!("it is no sheet: much of its wall is cut thinner, at {faces}"),
             Self::Closed => format!("it closes on itself at {faces}; it needs a seam to be laid flat"),
             Self::Stretched => {

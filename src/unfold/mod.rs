@@ -32,7 +32,7 @@ use crate::text::short_number;
 use fault::{Cause, Fault};
 use layout::Layout;
 use model::rounded;
-use wall::Wall;
+use wall::{Gauge, Wall};
 
 /// An overlap narrower than this many millimetres goes with the kerf.
 const KERF: f64 = 0.1;
@@ -119,6 +119,10 @@ fn pattern(engine: &mut Engine, k_factor: Option<f64>, deadline: &Deadline) -> R
             Err(Fault::Shape(..)) => {}
             outcome => return outcome,
         }
+    }
+    // A casting has rings and rounded walls too.
+    if is_in_form && let Some(massive) = Gauge::new(graph, thickness).massive(deadline)? {
+        return Err(Fault::Shape(Cause::Massive, massive));
     }
     outcome
 }

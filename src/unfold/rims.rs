@@ -89,17 +89,7 @@ pub fn cuts(
         if at == 0 && height <= 2.0 * thickness && area_of(&nodes) < 0.002 * layout.wall.area {
             dropped.extend(nodes);
         } else if !nodes.is_empty() && !is_form {
-            let drawn: Vec<NodeId> = formed
-                .iter()
-                .copied()
-                .filter(|it| !graph.is(*it, Sorts::PLANE.or(Sorts::CYLINDER)))
-                .collect();
-            let is_drawn = !drawn.is_empty() && 2.0 * area_of(&formed) >= area_of(&nodes);
-            return Err(if is_drawn {
-                Fault::Shape(Cause::Stretched, drawn)
-            } else {
-                Fault::Shape(Cause::Uneven, nodes)
-            });
+            return Err(survey.fault(&gauge, nodes));
         }
         if !is_form {
             let is_floor = |it: &&Lie| {
@@ -170,6 +160,22 @@ impl<'l> Survey<'l> {
 
     fn is_side(&self, node: NodeId) -> bool {
         self.layout.charts.contains_key(&node) || self.layout.wall.fronts.contains_key(&node)
+    }
+
+    /// Why some faces stand out of the wall.
+    fn fault(&self, gauge: &Gauge, mut standing: Vec<NodeId>) -> Fault {
+        let graph = self.layout.graph;
+        let is_drawn = |it: &NodeId| !graph.is(*it, Sorts::PLANE.or(Sorts::CYLINDER)) && gauge.is_even(*it);
+        let drawn: Vec<NodeId> = standing.iter().copied().filter(is_drawn).collect();
+        if !drawn.is_empty() {
+            return Fault::Shape(Cause::Stretched, drawn);
+        }
+        // The cause lies where they leave the wall, and not in all that follows.
+        let is_first = |it: &NodeId| graph.adjacency.neighbours(*it).iter().any(|next| self.is_side(next.node));
+        if standing.iter().any(is_first) {
+            standing.retain(is_first);
+        }
+        Fault::Shape(Cause::Uneven, standing)
     }
 
     /// The chart of the panel or bend that a point of a face belongs to.

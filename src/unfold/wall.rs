@@ -56,8 +56,10 @@ pub fn walls(graph: &Graph, deadline: &Deadline) -> Result<Vec<Wall>> {
         let gauge = Gauge::new(graph, thickness);
         let Some(back) = gauge.back(seed) else { continue };
         let wall = gauge.spread(seed, &FxHashSet::default(), deadline)?;
-        // As for a `bend`, up is the side that most of the bending goes to.
-        let turns_over = wall.bending(graph) < -1e-3 && gauge.back(back).is_some();
+        // As for a `bend`, up is the side that most of the bending goes to. Of a flat part it is the
+        // side that countersinks and engravings have taken a little from.
+        let is_worked = wall.faces.len() == 1 && (0.7..0.999_999).contains(&(graph.node(back).area / wall.area));
+        let turns_over = (wall.bending(graph) < -1e-3 || is_worked) && gauge.back(back).is_some();
         walls.push(if turns_over { gauge.spread(back, &FxHashSet::default(), deadline)? } else { wall });
         if graph.body.flat.is_some() {
             break;
@@ -147,6 +149,26 @@ impl<'g> Gauge<'g> {
     pub fn rough_back(&self, node: NodeId) -> Option<NodeId> {
         let mut hits = behind(self.graph, node, 1.3 * self.thickness, 0.85).take(3);
         hits.find(|hit| hit.distance > 0.2 * self.thickness).map(|hit| hit.node)
+    }
+
+    /// Whether a face has one of its own kind a thickness behind it, as in a drawn wall.
+    pub fn is_even(&self, node: NodeId) -> bool {
+        let kind = |node: NodeId| std::mem::discriminant(self.graph.surface(node));
+        let mut hits = behind(self.graph, node, 1.15 * self.thickness, 0.98).take(3);
+        hits.any(|hit| hit.distance > 0.85 * self.thickness && kind(hit.node) == kind(node))
+    }
+
+    /// The largest faces that have more than a wall behind them, if those hold much of the metal.
+    pub fn massive(&self, deadline: &Deadline) -> Result<Option<Vec<NodeId>>> {
+        let (graph, mut area, mut others) = (self.graph, 0.0, Vec::new());
+        for node in graph.node_ids() {
+            deadline.check()?;
+            if self.is_even(node) { area += graph.node(node).area } else { others.push(node) }
+        }
+        others.sort_by(|a, b| graph.node(*b).area.total_cmp(&graph.node(*a).area));
+        others.truncate(8);
+        let is_massive = graph.volume().is_some_and(|volume| volume > 1.1 * self.thickness * area / 2.0);
+        Ok(Some(others).filter(|others| is_massive && !others.is_empty()))
     }
 
     fn tangents(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {

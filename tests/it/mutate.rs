@@ -1,6 +1,6 @@
 //! Damages a text file as cuts, slips and hostile edits do. The fuzz targets share this file.
 
-use featrec::{InspectOptions, InspectionPlan, Limits, Options, Part, PlanFormat, Rules};
+use featrec::{InspectOptions, InspectionPlan, Limits, Options, Part, PlanFormat, Rules, UnfoldOptions};
 
 const NUMBERS: [&str; 12] =
     ["0", "0.", "-1", "1.", "-1.", "1E-9", "1E9", "1E300", "1E999", "NaN", "4294967296", "0.5"];
@@ -55,21 +55,89 @@ pub fn options() -> Options {
     options
 }
 
-/// Reads a part and does all that can be done with it. Tells whether it was recognised.
-pub fn whole_job(bytes: &[u8]) -> bool {
-    let (options, rules) = (options(), Rules::builtin());
-    let _ = featrec::internals::breaches(bytes, &options);
-    let Ok(part) = Part::from_bytes(bytes, &options) else { return false };
-    let Ok(found) = featrec::recognize(&part, &rules, &options) else { return false };
-    let faces =
-        found.bodies.iter().map(|body| body.features.len() + body.stock.len() + body.unexplained.len());
-    assert!(faces.into_iter().all(|count| count > 0), "a body's faces were dropped");
-    if let Ok(plan) = featrec::inspect(&part, &rules, &options, &InspectOptions::default()) {
-        written(&plan);
+/// Small parts of each format and trade, since a run's time goes with the number of faces.
+const PARTS: [&[u8]; 12] = [
+    include_bytes!("../../fixtures/tutorial/jig.step"),
+    include_bytes!("../../fixtures/keyed-shaft.step"),
+    include_bytes!("../../fixtures/awkward-block.step"),
+    include_bytes!("../../fixtures/plans/collar.step"),
+    include_bytes!("../../fixtures/unfold/tabs.step"),
+    include_bytes!("../../fixtures/unfold/formed.step"),
+    include_bytes!("../../fixtures/unfold/bevelled.step"),
+    include_bytes!("../../rules/sheet/examples/beaded.step"),
+    include_bytes!("../../fixtures/bush-1990.step"),
+    include_bytes!("../../fixtures/toleranced-shaft.arctec"),
+    include_bytes!("../../fixtures/drilled-block.vda"),
+    include_bytes!("../../rules/sheet/examples/notches.geo"),
+];
+
+type Stage = fn(&[u8], &Part, &Options) -> featrec::Result<()>;
+
+/// The report holds both plans, the mesh and every derivation, and takes longer than all the rest.
+const STAGES: [Stage; 7] = [checked, with_solids, planned, inspected, unfolded, marked, reported];
+
+/// One stage on a damaged part. The first byte picks the part, the second the stage, and each five
+/// more are one change. Tells whether the stage gave a result.
+pub fn damaged_job(bytes: &[u8]) -> bool {
+    let [part, stage, changes @ ..] = bytes else { return false };
+    let mut text = PARTS[usize::from(*part) % PARTS.len()].to_vec();
+    for &[kind, a, b, c, d] in changes.as_chunks().0.iter().take(6) {
+        mutate(&mut text, kind, u16::from_le_bytes([a, b]).into(), u16::from_le_bytes([c, d]).into());
     }
-    // The report holds the process plan, the mesh and every derivation.
-    let _ = featrec::report(&part, &rules, &options, "part");
+    let stage = if *stage >= 252 { reported } else { STAGES[usize::from(*stage) % (STAGES.len() - 1)] };
+    Part::from_bytes(&text, &options()).and_then(|part| stage(&text, &part, &options())).is_ok()
+}
+
+/// Reads a part and does all that can be done with it. Tells whether it was read.
+pub fn whole_job(bytes: &[u8]) -> bool {
+    let options = options();
+    let Ok(part) = Part::from_bytes(bytes, &options) else {
+        let _ = featrec::internals::breaches(bytes, &options);
+        return false;
+    };
+    STAGES.iter().for_each(|stage| drop(stage(bytes, &part, &options)));
     true
+}
+
+fn checked(bytes: &[u8], _: &Part, options: &Options) -> featrec::Result<()> {
+    featrec::internals::breaches(bytes, options).map(drop)
+}
+
+fn with_solids(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
+    let mut options = options.clone();
+    options.solids = true;
+    for body in featrec::recognize(part, &Rules::builtin(), &options)?.bodies {
+        assert!(body.features.len() + body.stock.len() + body.unexplained.len() > 0, "a body's faces were dropped");
+    }
+    Ok(())
+}
+
+fn planned(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
+    featrec::plan(part, &Rules::builtin(), options).map(drop)
+}
+
+fn inspected(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
+    featrec::inspect(part, &Rules::builtin(), options, &InspectOptions::default()).map(|plan| written(&plan))
+}
+
+fn unfolded(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
+    for pattern in featrec::unfold(part, &Rules::builtin(), options, &UnfoldOptions::default())?.patterns {
+        let dxf = pattern.to_dxf() + &pattern.to_svg();
+        assert!(!dxf.contains("NaN") && !dxf.contains("inf"), "a pattern has a number that is none");
+        let _ = Part::from_bytes(&pattern.to_geo(), options);
+    }
+    Ok(())
+}
+
+fn marked(bytes: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
+    let found = featrec::recognize(part, &Rules::builtin(), options)?;
+    let text = featrec::internals::marked(bytes, &found, options)?;
+    assert!(Part::from_bytes(&text, options).is_ok(), "a marked file does not read back");
+    Ok(())
+}
+
+fn reported(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
+    featrec::report(part, &Rules::builtin(), options, "part").map(drop)
 }
 
 fn written(plan: &InspectionPlan) {

@@ -2,7 +2,7 @@
 
 use featrec::{Options, Part};
 
-use crate::mutate::{mutate, whole_job, whole_plan, whole_rules, whole_tolerances};
+use crate::mutate::{damaged_job, mutate, whole_job, whole_plan, whole_rules, whole_tolerances};
 use crate::support::project_path;
 
 fn survives(file: &str, cases: u64, job: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
@@ -22,6 +22,17 @@ fn survives(file: &str, cases: u64, job: impl Fn(&[u8]) -> bool + std::panic::Re
 fn step() {
     survives("fixtures/tutorial/jig.step", 40, whole_job);
     survives("fixtures/awkward-block.step", 40, whole_job);
+}
+
+/// What the fuzz target does, on fixed bytes.
+#[test]
+fn each_stage_of_the_job() {
+    let done = (0..400).filter(|seed| {
+        let mut rng = fastrand::Rng::with_seed(*seed);
+        let bytes: Vec<u8> = (0..rng.usize(7..18)).map(|_| rng.u8(..)).collect();
+        std::panic::catch_unwind(|| damaged_job(&bytes)).unwrap_or_else(|_| panic!("{bytes:?}"))
+    });
+    assert!((100..400).contains(&done.count()));
 }
 
 #[test]
