@@ -99,9 +99,15 @@ pub fn run_only<T: Send>(
             let side_by_side = |mut input: Input| {
                 input.share = input.is_file().then(|| allowance.share());
                 let result = attempt(&input);
-                if input.share.take().is_some_and(|share| share.fell_short()) { Err(input) } else { Ok(result) }
+                if input.share.take().is_some_and(|share| share.fell_short()) {
+                    Err(input)
+                } else {
+                    Ok(result)
+                }
             };
-            in_order(inputs, jobs, side_by_side, |result| deliver(result.unwrap_or_else(|input| attempt(&input))))
+            in_order(inputs, jobs, side_by_side, |result| {
+                deliver(result.unwrap_or_else(|input| attempt(&input)))
+            })
         }
     };
     outcome.map(|()| Tally { read, refused, time: start.elapsed() })

@@ -105,7 +105,13 @@ impl Common {
             rule_work: flags.max_rule_work,
             time: Duration::try_from_secs_f64(flags.max_seconds).unwrap_or(Duration::MAX),
         };
-        Options { tolerance: self.tolerance, thickness: self.thickness, follow_references: !self.no_references, limits, ..Options::default() }
+        Options {
+            tolerance: self.tolerance,
+            thickness: self.thickness,
+            follow_references: !self.no_references,
+            limits,
+            ..Options::default()
+        }
     }
 
     pub fn jobs(&self) -> usize {

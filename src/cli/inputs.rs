@@ -125,9 +125,10 @@ fn search(folder: PathBuf) -> Box<dyn Iterator<Item = Input>> {
             let path = folder.join(&*name);
             if is_folder { search(path) } else { Box::new(std::iter::once(Input::new(path))) }
         })),
-        Err(error) => {
-            Box::new(std::iter::once(Input { fault: Some(Error::io(&folder, &error)), ..Input::new(&folder) }))
-        }
+        Err(error) => Box::new(std::iter::once(Input {
+            fault: Some(Error::io(&folder, &error)),
+            ..Input::new(&folder)
+        })),
     }
 }
 

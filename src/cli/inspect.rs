@@ -168,7 +168,8 @@ impl Arguments {
 
     fn plan_part(&self, bytes: &[u8], common: &Common) -> Result<InspectionPlan> {
         let (rules, options) = (common.load_rules()?, common.options());
-        let part = self.tolerances.added_to(Input::new(&self.file).part_in(bytes, &options)?, &rules, &options)?;
+        let part =
+            self.tolerances.added_to(Input::new(&self.file).part_in(bytes, &options)?, &rules, &options)?;
         let keyways = self.keyway_limits.iter().map(|seat| format!("keyway.{seat}"));
         let wishes = InspectOptions {
             dialect: self.dialect.unwrap_or_default(),

@@ -18,8 +18,8 @@ use crate::error::{Error, ErrorKind};
 use crate::export::grid::counted;
 use crate::export::{ParquetWriter, marked, rows, table};
 use crate::features::{Recognition, Units, recognize, recognize_with_stats};
-use crate::options::Options;
 use crate::import::step_slots;
+use crate::options::Options;
 use crate::text::inert_cell;
 
 const EXAMPLES: &str = "\
@@ -77,14 +77,17 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
     let (paths, out) = (&arguments.paths, arguments.output.as_deref());
     let format = arguments.format.or_else(|| format_of(out?)).unwrap_or(Format::Table);
     let several = inputs::several(paths);
-    let resumable = out.filter(|out| Output::is_file(out) && matches!(format, Format::Jsonl | Format::Csv | Format::Parquet));
+    let resumable = out.filter(|out| {
+        Output::is_file(out) && matches!(format, Format::Jsonl | Format::Csv | Format::Parquet)
+    });
     if arguments.resume && resumable.is_none() {
         return Err(Failure::usage("--resume needs a file for -o, and the format jsonl, csv or parquet"));
     }
     if format == Format::Step && several {
         return Err(Failure::usage("marked STEP is for one file"));
     }
-    let (rules, mut options) = (common.load_rules()?, Options { solids: arguments.solids, ..common.options() });
+    let (rules, mut options) =
+        (common.load_rules()?, Options { solids: arguments.solids, ..common.options() });
     // Only the faces of the file itself can be marked.
     options.follow_references &= format != Format::Step;
 
@@ -103,7 +106,9 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         let bytes = input.bytes(&options)?;
         let slots = (format == Format::Step).then(|| step_slots(&bytes, &options)).transpose()?;
         if slots.as_ref().is_some_and(|slots| slots.faces.is_empty() && slots.refers_to_others) {
-            return Err(Error::unsupported("its faces are in the files that it refers to; mark each of those"));
+            return Err(Error::unsupported(
+                "its faces are in the files that it refers to; mark each of those",
+            ));
         }
         let part = arguments.tolerances.added_to(input.part_in(&bytes, &options)?, &rules, &options)?;
         drop(bytes);
@@ -118,7 +123,9 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         let _span = tracing::info_span!("write").entered();
         let text = match slots {
             Some(slots) => marked::write(&slots, &recognition)?,
-            None => style.recognition(&recognition).map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?,
+            None => style
+                .recognition(&recognition)
+                .map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?,
         };
         Ok(Done {
             text,
@@ -217,7 +224,9 @@ struct Style {
 impl Style {
     fn recognition(self, recognition: &Recognition) -> io::Result<Vec<u8>> {
         match self.format {
-            Format::Table | Format::Step => Ok(table::features(recognition, self.units, self.colour).into_bytes()),
+            Format::Table | Format::Step => {
+                Ok(table::features(recognition, self.units, self.colour).into_bytes())
+            }
             Format::Json | Format::Jsonl => self.document(recognition),
             Format::Csv | Format::Parquet => self.rows(rows::of(recognition)),
         }

@@ -55,11 +55,15 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         let labels = Labels::read(&file.bytes(&options)?).map_err(|error| error.in_file(file.name()))?;
         // A part that is refused has missed all its features.
         let found = input.part(&options).and_then(|part| recognize(&part, &rules, &options));
-        let (mut score, mut faults) = judge(&labels, found.iter().flat_map(|it| &it.bodies).flat_map(|body| &body.features));
+        let (mut score, mut faults) =
+            judge(&labels, found.iter().flat_map(|it| &it.bodies).flat_map(|body| &body.features));
         if let Err(error) = found {
             (score.whole, faults) = (0, vec![format!("refused: {}", error.within(&input.name()))]);
         }
-        Ok(Some((score, faults.into_iter().map(|fault| format!("{}: {fault}", input.name())).collect::<Vec<_>>())))
+        Ok(Some((
+            score,
+            faults.into_iter().map(|fault| format!("{}: {fault}", input.name())).collect::<Vec<_>>(),
+        )))
     };
     let (mut score, mut faults, mut unlabelled) = (Score::default(), Vec::new(), 0);
     let tally = batch::run(&arguments.paths, common, work, |result| {
@@ -75,7 +79,10 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
     })?;
     if score.parts == 0 {
         tally.outcome()?;
-        return Err(Error::unsupported(format!("no part has labels; they stand beside NAME.step as NAME.{LABELS}")).into());
+        return Err(Error::unsupported(format!(
+            "no part has labels; they stand beside NAME.step as NAME.{LABELS}"
+        ))
+        .into());
     } else if unlabelled > 0 {
         terminal::note(format!("{} without labels passed over", counted(unlabelled, "part")));
     }
@@ -98,7 +105,8 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
 }
 
 fn labels_of(part: &Path) -> Option<PathBuf> {
-    let is_packed = part.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz") || end.eq_ignore_ascii_case("zip"));
+    let is_packed =
+        part.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz") || end.eq_ignore_ascii_case("zip"));
     let part = if is_packed { part.with_extension("") } else { part.to_owned() };
     Some(part.with_extension(LABELS)).filter(|labels| labels.is_file())
 }
@@ -109,10 +117,15 @@ fn table(score: &Score, faults: &[String], colour: bool) -> String {
     let mut grid = Grid::new(["type", ">labelled", ">reported", ">right", ">F1"]);
     let types = score.types.iter().map(|(name, counts)| (Tone::Plain, name.as_str(), *counts));
     for (tone, name, counts) in types.chain([(Tone::Strong, "all", score.all_types())]) {
-        let [labelled, reported, right] = [counts.labelled, counts.reported, counts.right].map(|it| it.to_string());
+        let [labelled, reported, right] =
+            [counts.labelled, counts.reported, counts.right].map(|it| it.to_string());
         grid.row(tone, [name.into(), labelled, reported, right, format!("{:.3}", counts.f1())]);
     }
     grid.write(&mut page, colour);
-    Tone::Plain.line(&mut page, &format!("{} of {} without a fault", score.whole, counted(score.parts, "part")), colour);
+    Tone::Plain.line(
+        &mut page,
+        &format!("{} of {} without a fault", score.whole, counted(score.parts, "part")),
+        colour,
+    );
     page
 }

@@ -31,7 +31,9 @@ const COLOURS: &[(&str, u32)] = &[
 
 /// A shop's own type gets a colour from its name.
 fn colour(type_name: &str) -> [u8; 3] {
-    let hash = type_name.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+    let hash = type_name
+        .bytes()
+        .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
     let known = COLOURS.iter().find(|(name, _)| *name == type_name);
     let [_, red, green, blue] = known.map_or((hash & 0x7f_7f7f) + 0x50_5050, |it| it.1).to_be_bytes();
     [red, green, blue]
@@ -42,10 +44,17 @@ pub fn write(file: &Slots, recognition: &Recognition) -> Result<Vec<u8>> {
     let mut marks: BTreeMap<u64, (&str, String)> = BTreeMap::new();
     for body in &recognition.bodies {
         let features = body.features.iter().map(|it| {
-            let words = [it.id.as_str(), it.kind.as_deref().unwrap_or_default(), &it.summary(Units::Millimetres)].map(str::to_owned);
-            (&it.faces, it.type_name.as_str(), words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
+            let words =
+                [it.id.as_str(), it.kind.as_deref().unwrap_or_default(), &it.summary(Units::Millimetres)]
+                    .map(str::to_owned);
+            (
+                &it.faces,
+                it.type_name.as_str(),
+                words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "),
+            )
         });
-        let rest = [(&body.stock, STOCK), (&body.unexplained, UNEXPLAINED)].map(|(faces, word)| (faces, word, word.into()));
+        let rest = [(&body.stock, STOCK), (&body.unexplained, UNEXPLAINED)]
+            .map(|(faces, word)| (faces, word, word.into()));
         for (faces, type_name, name) in features.chain(rest) {
             faces.iter().for_each(|face| _ = marks.entry(*face).or_insert_with(|| (type_name, name.clone())));
         }
@@ -54,7 +63,8 @@ pub fn write(file: &Slots, recognition: &Recognition) -> Result<Vec<u8>> {
         return Err(Error::unsupported("the file's instance numbers leave no room for colours"));
     }
 
-    let line_end = if memmem::find(&file.text[file.header.clone()], b"\r\n").is_some() { "\r\n" } else { "\n" };
+    let line_end =
+        if memmem::find(&file.text[file.header.clone()], b"\r\n").is_some() { "\r\n" } else { "\n" };
     let mut added = Added { text: String::new(), last: file.highest, line_end };
     let mut edits: Vec<(Range<usize>, String)> = Vec::new();
     let (mut styles, mut styled) = (BTreeMap::new(), BTreeMap::<Option<u64>, Vec<String>>::new());
@@ -64,12 +74,19 @@ pub fn write(file: &Slots, recognition: &Recognition) -> Result<Vec<u8>> {
         edits.push((slots.name.clone(), quoted(&name)));
         edits.extend(slots.styles.iter().map(|list| (list.clone(), format!("({style})"))));
         if slots.styles.is_empty() {
-            styled.entry(slots.context).or_default().push(added.add(format!("STYLED_ITEM('color',({style}),#{face})")));
+            styled
+                .entry(slots.context)
+                .or_default()
+                .push(added.add(format!("STYLED_ITEM('color',({style}),#{face})")));
         }
     }
     for (context, items) in styled {
-        let context = context.map_or_else(|| added.add("GEOMETRIC_REPRESENTATION_CONTEXT('','',3)".into()), |id| format!("#{id}"));
-        let items = items.chunks(8).map(|line| line.join(",")).collect::<Vec<_>>().join(&format!(",{line_end}"));
+        let context = context.map_or_else(
+            || added.add("GEOMETRIC_REPRESENTATION_CONTEXT('','',3)".into()),
+            |id| format!("#{id}"),
+        );
+        let items =
+            items.chunks(8).map(|line| line.join(",")).collect::<Vec<_>>().join(&format!(",{line_end}"));
         added.add(format!("MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',({items}),{context})"));
     }
     edits.push((file.end..file.end, added.text));
@@ -85,7 +102,11 @@ pub fn write(file: &Slots, recognition: &Recognition) -> Result<Vec<u8>> {
         done = range.end;
     }
     text.extend_from_slice(&file.text[done..]);
-    Ok(if file.is_joined { statements(&text).flat_map(|it| [it.trim_ascii_start(), b"\n"]).flatten().copied().collect() } else { text })
+    Ok(if file.is_joined {
+        statements(&text).flat_map(|it| [it.trim_ascii_start(), b"\n"]).flatten().copied().collect()
+    } else {
+        text
+    })
 }
 
 /// The first edition of AP203 has no colours of its own, and names a second schema for them.
@@ -155,7 +176,8 @@ mod tests {
         let palette = include_str!("../../web/src/palette.js");
         for (at, (name, colour)) in COLOURS.iter().enumerate() {
             assert!(COLOURS[..at].iter().all(|other| other.1 != *colour), "{name}");
-            let is_it = |line: &str| line.to_lowercase().contains(name) && line.contains(&format!("#{colour:06x}"));
+            let is_it =
+                |line: &str| line.to_lowercase().contains(name) && line.contains(&format!("#{colour:06x}"));
             assert!(palette.lines().any(is_it), "{name}");
         }
     }

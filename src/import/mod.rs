@@ -55,7 +55,8 @@ impl Part {
     /// The error names the file, the cause and, where there is one, the line.
     pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let path = path.as_ref();
-        let part = load(path, ANY_ROOM, options).and_then(|bytes| read_from(&bytes, Some(path), ANY_ROOM, options));
+        let part =
+            load(path, ANY_ROOM, options).and_then(|bytes| read_from(&bytes, Some(path), ANY_ROOM, options));
         part.map_err(|error| error.in_file(path.display().to_string()))
     }
 
@@ -126,7 +127,12 @@ pub fn step_slots(bytes: &[u8], options: &Options) -> Result<Slots> {
     })
 }
 
-fn with_reader<T>(bytes: &[u8], room: Room, options: &Options, job: impl Fn(&Reader, &[u8]) -> Result<T>) -> Result<T> {
+fn with_reader<T>(
+    bytes: &[u8],
+    room: Room,
+    options: &Options,
+    job: impl Fn(&Reader, &[u8]) -> Result<T>,
+) -> Result<T> {
     check_size(bytes.len() as u64, options)?;
     let unpacked = unpack::unpack(bytes, room, &options.limits)?;
     let content = ascii_compatible(&unpacked);

@@ -31,14 +31,22 @@ pub fn read(content: &[u8], path: &Path, room: Room, options: &Options) -> Resul
         bytes: content.len() as u64,
         placed: 0,
         done: FxHashMap::default(),
-        whole: Part { format: Format::Step, source_unit: String::new(), bodies: Vec::new(), points: Vec::new(), warnings: Vec::new() },
+        whole: Part {
+            format: Format::Step,
+            source_unit: String::new(),
+            bodies: Vec::new(),
+            points: Vec::new(),
+            warnings: Vec::new(),
+        },
     };
     let placed = walk.take(part, references, &root, "")?;
     let mut whole = walk.whole;
     placed.into_iter().for_each(|(body, placement)| whole.bodies[body].placements.push(placement));
     if whole.bodies.is_empty() {
         let first = whole.warnings.iter().find(|it| it.text.contains(LEFT_OUT)).map_or("", |it| &it.text);
-        return Err(Error::unsupported(format!("the file holds only references to other files, and none can be read: {first}")));
+        return Err(Error::unsupported(format!(
+            "the file holds only references to other files, and none can be read: {first}"
+        )));
     }
     step::abridge(&mut whole.warnings);
     Ok(whole)
@@ -67,8 +75,11 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Adds one file's own bodies to the whole, and follows its references from its `folder`.
     fn take(&mut self, part: Part, references: Vec<Reference>, folder: &Path, name: &str) -> Result<Placed> {
-        let within = |text: String| Remark::new(if name.is_empty() { text } else { format!("in {name}, {text}") });
-        self.whole.warnings.extend(part.warnings.into_iter().map(|it| if name.is_empty() { it } else { within(it.to_string()) }));
+        let within =
+            |text: String| Remark::new(if name.is_empty() { text } else { format!("in {name}, {text}") });
+        self.whole.warnings.extend(
+            part.warnings.into_iter().map(|it| if name.is_empty() { it } else { within(it.to_string()) }),
+        );
         if self.whole.bodies.is_empty() {
             self.whole.source_unit = part.source_unit;
         }
@@ -80,13 +91,21 @@ impl Walk<'_> {
         }
         for Reference { product, path, placements } in references {
             self.deadline.check()?;
-            match self.find(folder, &path).map_or_else(|cause| Ok(Err(cause.into())), |file| self.follow(file))? {
+            match self
+                .find(folder, &path)
+                .map_or_else(|cause| Ok(Err(cause.into())), |file| self.follow(file))?
+            {
                 Ok(below) => {
                     self.count(placed.len(), placements.len().saturating_mul(below.len()))?;
-                    let each = placements.iter().flat_map(|outer| below.iter().map(move |(body, inner)| (*body, composed(outer, inner))));
+                    let each = placements.iter().flat_map(|outer| {
+                        below.iter().map(move |(body, inner)| (*body, composed(outer, inner)))
+                    });
                     placed.extend(each);
                 }
-                Err(cause) => self.whole.warnings.push(within(format!("the product \"{product}\" {LEFT_OUT}: its file {path} {cause}"))),
+                Err(cause) => self
+                    .whole
+                    .warnings
+                    .push(within(format!("the product \"{product}\" {LEFT_OUT}: its file {path} {cause}"))),
             }
         }
         Ok(placed)
@@ -99,7 +118,9 @@ impl Walk<'_> {
         if in_file.saturating_add(more) <= allowed && self.placed <= allowed.saturating_mul(4) {
             return Ok(());
         }
-        Err(Error::limit(format!("the assembly places more than {allowed} bodies; raise --max-occurrences to read it")))
+        Err(Error::limit(format!(
+            "the assembly places more than {allowed} bodies; raise --max-occurrences to read it"
+        )))
     }
 
     /// The inner error costs only this part.
@@ -109,9 +130,13 @@ impl Walk<'_> {
         if let Some(done) = self.done.get(&file) {
             return Ok(done.clone());
         } else if self.open.contains(&file) {
-            return Err(Error::malformed(format!("the assembly contains itself: a reference leads back to {name}")));
+            return Err(Error::malformed(format!(
+                "the assembly contains itself: a reference leads back to {name}"
+            )));
         } else if self.open.len() > allowed {
-            let cause = format!("at {name}, files refer to files more than {allowed} deep; raise --max-assembly-depth to read it");
+            let cause = format!(
+                "at {name}, files refer to files more than {allowed} deep; raise --max-assembly-depth to read it"
+            );
             return Err(Error::limit(cause));
         }
         let outcome = match self.part(&file) {
@@ -121,7 +146,9 @@ impl Walk<'_> {
                 self.open.pop();
                 Ok(Rc::new(placed))
             }
-            Err(error) if error.kind() == ErrorKind::Limit => return Err(Error::limit(format!("in {name}, {error}"))),
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                return Err(Error::limit(format!("in {name}, {error}")));
+            }
             Err(error) => Err(format!("is refused: {error}")),
         };
         self.done.insert(file, outcome.clone());
@@ -134,7 +161,9 @@ impl Walk<'_> {
         let allowed = self.options.limits.file_size;
         self.bytes += unpacked.len() as u64;
         if self.bytes > allowed {
-            let cause = format!("the assembly's files come to more than {allowed} bytes; raise --max-file-size to read it");
+            let cause = format!(
+                "the assembly's files come to more than {allowed} bytes; raise --max-file-size to read it"
+            );
             return Err(Error::limit(cause));
         }
         let content = ascii_compatible(&unpacked);
@@ -148,7 +177,8 @@ impl Walk<'_> {
     /// or nowhere stands for the file of that name beside the assembly.
     fn find(&self, folder: &Path, path: &str) -> Result<PathBuf, &'static str> {
         const OUTSIDE: &str = "lies outside the assembly's folder";
-        let steps: Vec<&str> = path.trim().split(['/', '\\']).filter(|step| !["", "."].contains(step)).collect();
+        let steps: Vec<&str> =
+            path.trim().split(['/', '\\']).filter(|step| !["", "."].contains(step)).collect();
         let is_absolute = path.trim().starts_with(['/', '\\']) || path.contains(':');
         let walked = |steps: &[&str]| {
             steps.iter().try_fold(folder.to_owned(), |place, step| {
@@ -162,9 +192,12 @@ impl Walk<'_> {
             })
         };
         // A pipe or a device would wait for ever.
-        let file = |steps: &[&str]| walked(steps).and_then(|it| if it.is_file() { Ok(it) } else { Err("is no file") });
+        let file = |steps: &[&str]| {
+            walked(steps).and_then(|it| if it.is_file() { Ok(it) } else { Err("is no file") })
+        };
         let stated = if is_absolute { Err(OUTSIDE) } else { file(&steps) };
-        let beside = || file(&steps[steps.len().saturating_sub(1)..]).ok().filter(|it| !self.open.contains(it));
+        let beside =
+            || file(&steps[steps.len().saturating_sub(1)..]).ok().filter(|it| !self.open.contains(it));
         stated.or_else(|cause| beside().ok_or(cause))
     }
 }

@@ -12,7 +12,9 @@ const PART_EXTENSIONS: &[&str] = &["stp", "step", "p21", "ste", "geo", "vda", "a
 /// The content of a compressed file. Any other file comes back as it is.
 pub fn unpack<'a>(bytes: &'a [u8], room: Room, limits: &Limits) -> Result<Cow<'a, [u8]>> {
     match bytes {
-        [0x1F, 0x8B, ..] => inflate(|take| take(&mut flate2::read::MultiGzDecoder::new(bytes)), room, limits).map(Cow::Owned),
+        [0x1F, 0x8B, ..] => {
+            inflate(|take| take(&mut flate2::read::MultiGzDecoder::new(bytes)), room, limits).map(Cow::Owned)
+        }
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => unzip(bytes, room, limits).map(Cow::Owned),
         _ => Ok(Cow::Borrowed(bytes)),
     }

@@ -17,7 +17,18 @@ const SAME_ANGLE: f64 = 0.1;
 
 /// The types that labels are taken to list in full, unless they say otherwise.
 const MAIN_TYPES: [&str; 12] = [
-    "boss", "chamfer", "fillet", "flat", "groove", "hole", "keyway", "pocket", "shaft_step", "slot", "step", "taper",
+    "boss",
+    "chamfer",
+    "fillet",
+    "flat",
+    "groove",
+    "hole",
+    "keyway",
+    "pocket",
+    "shaft_step",
+    "slot",
+    "step",
+    "taper",
 ];
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -72,7 +83,8 @@ impl Score {
 
 /// One part's score, and a line for each fault.
 pub fn judge<'a>(labels: &Labels, features: impl Iterator<Item = &'a Feature>) -> (Score, Vec<String>) {
-    let mut left: Vec<(&Feature, Faces)> = features.map(|it| (it, it.faces.iter().copied().collect())).collect();
+    let mut left: Vec<(&Feature, Faces)> =
+        features.map(|it| (it, it.faces.iter().copied().collect())).collect();
     left.retain(|(_, faces)| !faces.is_empty());
     let (mut score, mut faults) = (Score { parts: 1, ..Score::default() }, Vec::new());
     for label in &labels.features {
@@ -84,10 +96,19 @@ pub fn judge<'a>(labels: &Labels, features: impl Iterator<Item = &'a Feature>) -
         let found = left.iter().position(is_it).map(|at| left.remove(at).0);
         let wrong = found.map_or_else(|| vec!["missed".into()], |feature| differences(label, feature));
         let right = usize::from(wrong.is_empty());
-        score.of_type(&label.type_name).add(Counts { labelled: 1, reported: usize::from(found.is_some()), right });
-        faults.extend((right == 0).then(|| format!("{} {}: {}", label.type_name, listed(&label.faces), wrong.join("; "))));
+        score.of_type(&label.type_name).add(Counts {
+            labelled: 1,
+            reported: usize::from(found.is_some()),
+            right,
+        });
+        faults.extend(
+            (right == 0)
+                .then(|| format!("{} {}: {}", label.type_name, listed(&label.faces), wrong.join("; "))),
+        );
     }
-    for (feature, faces) in left.iter().filter(|(feature, faces)| is_ruled_out(labels, &feature.type_name, faces)) {
+    for (feature, faces) in
+        left.iter().filter(|(feature, faces)| is_ruled_out(labels, &feature.type_name, faces))
+    {
         score.of_type(&feature.type_name).reported += 1;
         faults.push(format!("{} {}: spurious", feature.id, listed(faces)));
     }
@@ -109,17 +130,24 @@ fn is_ruled_out(labels: &Labels, type_name: &str, faces: &Faces) -> bool {
 
 fn differences(label: &Label, feature: &Feature) -> Vec<String> {
     let kind = label.kind.as_ref().filter(|kind| feature.kind.as_ref() != Some(kind));
-    let kind = kind.map(|kind| format!("kind is {}, not {kind}", feature.kind.as_deref().unwrap_or("missing")));
+    let kind =
+        kind.map(|kind| format!("kind is {}, not {kind}", feature.kind.as_deref().unwrap_or("missing")));
     let params = label.params.iter().filter_map(|(name, wanted)| {
         let (agrees, wanted) = match (wanted, feature.params.get(name)) {
             (Wanted::Flag(flag), found) => (found == Some(&Param::Flag(*flag)), flag.to_string()),
-            (Wanted::Text(text), found) => (matches!(found, Some(Param::Text(it)) if it == text), text.clone()),
+            (Wanted::Text(text), found) => {
+                (matches!(found, Some(Param::Text(it)) if it == text), text.clone())
+            }
             (Wanted::Number(number), found) => {
                 let margin = if matches!(found, Some(Param::Angle(_))) { SAME_ANGLE } else { SAME_LENGTH };
-                (found.and_then(Param::number).is_some_and(|it| (it - number).abs() <= margin), short_number(*number, 4))
+                (
+                    found.and_then(Param::number).is_some_and(|it| (it - number).abs() <= margin),
+                    short_number(*number, 4),
+                )
             }
         };
-        let found = || feature.params.get(name).map_or("missing".into(), |it| serde_json::json!(it).to_string());
+        let found =
+            || feature.params.get(name).map_or("missing".into(), |it| serde_json::json!(it).to_string());
         (!agrees).then(|| format!("{name} is {}, not {wanted}", found()))
     });
     kind.into_iter().chain(params).collect()

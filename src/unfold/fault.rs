@@ -11,6 +11,7 @@ pub enum Cause {
     Uneven,
     Massive,
     Thinned,
+    Washer,
     Closed,
     Stretched,
     Overlap,
@@ -50,7 +51,8 @@ impl Cause {
                 format!("it is no sheet: it leaves its wall, by no bend of even thickness, at {faces}")
             }
             Self::Massive => format!("it is no sheet: it has no wall of even thickness under {faces}"),
-            Self::Thinned => format!("it is no sheet: much of its wall is cut thinner, at {faces}"),
+            Self::Thinned => format!("it is no sheet: it is milled or drilled to a depth at {faces}"),
+            Self::Washer => format!("by {faces} it is taken for a washer, which is bought"),
             Self::Closed => format!("it closes on itself at {faces}; it needs a seam to be laid flat"),
             Self::Stretched => {
                 format!(

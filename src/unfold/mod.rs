@@ -22,6 +22,7 @@ use crate::engine::{Engine, Value};
 use crate::error::{Error, ErrorKind, Result};
 use crate::features::Study;
 use crate::geometry::Vec2;
+use crate::graph::vocabulary::main_wall;
 use crate::graph::{Graph, NodeId};
 use crate::options::{Deadline, Options};
 use crate::part::{Crease, Part};
@@ -61,7 +62,12 @@ pub fn unfold(part: &Part, rules: &Rules, options: &Options, how: &UnfoldOptions
     for (index, body) in part.bodies.iter().enumerate() {
         let graph = Graph::build(body);
         let mut engine = Engine::new(rules.whole_program(), &graph, &options.limits);
-        match pattern(&mut engine, how.k_factor, &deadline) {
+        let outcome = pattern(&mut engine, how.k_factor, &deadline);
+        match if part.bodies.len() > 1 {
+            outcome.and_then(|it| unless_bought(&mut engine, it))
+        } else {
+            outcome
+        } {
             Ok(pattern) => patterns.push(FlatPattern { body: index, ..pattern }),
             Err(Fault::Job(error)) => return Err(error),
             Err(Fault::Shape(cause, nodes)) => refused.push(RefusedBody {
@@ -207,6 +213,28 @@ fn laid_flat(
         bends: drawn_bends(&pose, bends),
         warnings: cuts.warnings,
     })
+}
+
+/// Whoever unfolds an assembly does not mean its washers.
+fn unless_bought(engine: &mut Engine, pattern: FlatPattern) -> Result<FlatPattern, Fault> {
+    let (graph, outline) = (engine.graph, model::segments(&pattern.contours[0]));
+    let length = |arcs_only: bool| {
+        outline.iter().filter(|it| !(arcs_only && it.is_line())).map(Segment::length).sum::<f64>()
+    };
+    let sizes = [
+        pattern.thickness,
+        pattern.length,
+        length(true) / length(false),
+        (pattern.contours.len() - 1) as f64,
+    ];
+    if graph.body.flat.is_none() && pattern.bends.is_empty() && engine.answer("is_washer", &sizes)?.is_true()
+    {
+        return Err(Fault::Shape(
+            Cause::Washer,
+            main_wall(graph).map(|wall| wall.front).into_iter().collect(),
+        ));
+    }
+    Ok(pattern)
 }
 
 fn ruled_k_factor(engine: &mut Engine, bend: [f64; 3]) -> Result<f64> {

@@ -23,6 +23,8 @@ use crate::solid::{Contour, Segment};
 const SQUARE: f64 = 0.02;
 /// Recesses and steps may thin this share of the sheet.
 const MOST_THINNED: f64 = 0.1;
+/// A blind recess that is deeper than this many millimetres is no engraving.
+const DEEPEST_MARK: f64 = 1.05;
 
 #[derive(Default)]
 pub struct Cuts {
@@ -100,6 +102,10 @@ pub fn cuts(
         }
         let own = || rim.borders.iter().map(|border| contour(border));
         if !rim.reaches_back || rim.borders.is_empty() {
+            let depth = |it: &Lie| if rim.borders.is_empty() { thickness - it.depth } else { it.depth };
+            if !is_form && rim.faces.iter().any(|it| depth(it) > DEEPEST_MARK) {
+                return Err(Fault::Shape(Cause::Thinned, rim.faces.iter().map(|it| it.node).collect()));
+            }
             cuts.marks.extend(own());
             recessed.extend(rim.faces.iter().filter(|_| !is_form).map(|it| it.node));
         } else if is_form {
@@ -171,7 +177,8 @@ impl<'l> Survey<'l> {
             return Fault::Shape(Cause::Stretched, drawn);
         }
         // The cause lies where they leave the wall, and not in all that follows.
-        let is_first = |it: &NodeId| graph.adjacency.neighbours(*it).iter().any(|next| self.is_side(next.node));
+        let is_first =
+            |it: &NodeId| graph.adjacency.neighbours(*it).iter().any(|next| self.is_side(next.node));
         if standing.iter().any(is_first) {
             standing.retain(is_first);
         }

@@ -58,7 +58,8 @@ pub fn walls(graph: &Graph, deadline: &Deadline) -> Result<Vec<Wall>> {
         let wall = gauge.spread(seed, &FxHashSet::default(), deadline)?;
         // As for a `bend`, up is the side that most of the bending goes to. Of a flat part it is the
         // side that countersinks and engravings have taken a little from.
-        let is_worked = wall.faces.len() == 1 && (0.7..0.999_999).contains(&(graph.node(back).area / wall.area));
+        let is_worked =
+            wall.faces.len() == 1 && (0.7..0.999_999).contains(&(graph.node(back).area / wall.area));
         let turns_over = (wall.bending(graph) < -1e-3 || is_worked) && gauge.back(back).is_some();
         walls.push(if turns_over { gauge.spread(back, &FxHashSet::default(), deadline)? } else { wall });
         if graph.body.flat.is_some() {

@@ -41,13 +41,19 @@ fn each_face_has_its_features_name_and_colour_and_nothing_else_changes() {
     for (id, instance) in &before {
         let without_name = |it: &str| it.rsplit_once('\'').unwrap().1.to_owned();
         match instance.starts_with("ADVANCED_FACE") {
-            true => assert!(without_name(instance) == without_name(&after[id]) && colours(&after, id).len() == 1),
+            true => {
+                assert!(without_name(instance) == without_name(&after[id]) && colours(&after, id).len() == 1)
+            }
             false => assert_eq!(instance, &after[id]),
         }
     }
     let keyway = found[0]["features"].as_array().unwrap().iter().find(|it| it["type"] == "keyway").unwrap();
     for face in keyway["faces"].as_array().unwrap().iter().map(|face| format!("#{face}")) {
-        assert!(after[&face].starts_with(r"ADVANCED_FACE('keyway-1closed8\X2\00D7\X0\32"), "{}", after[&face]);
+        assert!(
+            after[&face].starts_with(r"ADVANCED_FACE('keyway-1closed8\X2\00D7\X0\32"),
+            "{}",
+            after[&face]
+        );
         assert!(colours(&after, &face)[0].starts_with("COLOUR_RGB('keyway',0.96"));
     }
     assert!(text.is_ascii() && bodies(&text) == found);

@@ -107,7 +107,10 @@ fn with_solids(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> 
     let mut options = options.clone();
     options.solids = true;
     for body in featrec::recognize(part, &Rules::builtin(), &options)?.bodies {
-        assert!(body.features.len() + body.stock.len() + body.unexplained.len() > 0, "a body's faces were dropped");
+        assert!(
+            body.features.len() + body.stock.len() + body.unexplained.len() > 0,
+            "a body's faces were dropped"
+        );
     }
     Ok(())
 }

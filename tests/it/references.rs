@@ -23,10 +23,16 @@ fn recognized(path: &str) -> Value {
 #[test]
 fn parts_come_from_their_files_with_their_places() {
     let found = recognized(ASSEMBLY);
-    let (still, moved) = (json!([1., 0., 0., 0., 0., 1., 0., 0., 0., 0., 1., 0.]), json!([0., -1., 0., 100., 1., 0., 0., 0., 0., 0., 1., 0.]));
+    let (still, moved) = (
+        json!([1., 0., 0., 0., 0., 1., 0., 0., 0., 0., 1., 0.]),
+        json!([0., -1., 0., 100., 1., 0., 0., 0., 0., 0., 1., 0.]),
+    );
     assert_eq!(found["bodies"][0]["placements"], json!([still, moved]));
     assert_eq!(found["bodies"][1]["placements"], json!([moved]));
-    assert_eq!(found["bodies"][1]["features"], recognized("fixtures/tutorial/jig.step")["bodies"][0]["features"]);
+    assert_eq!(
+        found["bodies"][1]["features"],
+        recognized("fixtures/tutorial/jig.step")["bodies"][0]["features"]
+    );
     assert_eq!((&found["source_unit"], &found["warnings"]), (&json!("mm"), &json!([])));
 }
 
@@ -64,7 +70,8 @@ fn nothing_outside_the_folder_is_read() {
 fn references_are_followed_only_when_asked() {
     let refusals = [
         featrec(["recognize", ASSEMBLY, "--no-references"]).refused(),
-        featrec_with_input(["recognize", "-"], referring("fixtures/keyed-shaft.step", "").as_bytes()).refused(),
+        featrec_with_input(["recognize", "-"], referring("fixtures/keyed-shaft.step", "").as_bytes())
+            .refused(),
         Part::read(project_path(ASSEMBLY), &Options::default()).unwrap_err().to_string(),
     ];
     assert!(refusals.iter().all(|said| said.contains("not followed")), "{refusals:#?}");
@@ -87,7 +94,9 @@ fn cycles_and_limits_are_refused() {
         let next = format!("{}.step", level + 1);
         scratch.write(&format!("{level}.step"), referring(&next, &next));
     }
-    for (flag, value) in [("--max-occurrences", "1000"), ("--max-assembly-depth", "8"), ("--max-file-size", "30k")] {
+    for (flag, value) in
+        [("--max-occurrences", "1000"), ("--max-assembly-depth", "8"), ("--max-file-size", "30k")]
+    {
         let said = featrec(["recognize", &scratch.path("0.step"), flag, value]).refused();
         assert!(said.contains(flag), "{said}");
     }

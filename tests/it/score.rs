@@ -27,11 +27,20 @@ fn missed_spurious_and_wrongly_measured_features_count() {
     scratch.write("unlabelled.step", shaft());
 
     let score = featrec(["score", &scratch.path(""), "--format", "json", "--faults"]).json();
-    let counts = |name: &str| ["labelled", "reported", "right"].map(|key| score["types"][name][key].as_u64().unwrap());
-    assert_eq!(["keyway", "hole", "flat", "groove"].map(counts), [[3, 2, 2], [1, 2, 0], [1, 0, 0], [0, 1, 0]]);
+    let counts =
+        |name: &str| ["labelled", "reported", "right"].map(|key| score["types"][name][key].as_u64().unwrap());
+    assert_eq!(
+        ["keyway", "hole", "flat", "groove"].map(counts),
+        [[3, 2, 2], [1, 2, 0], [1, 0, 0], [0, 1, 0]]
+    );
     assert_eq!([&score["parts"], &score["whole"], &score["f1"]], [&json!(4), &json!(1), &json!(0.4)]);
     let faults = score["faults"].to_string();
-    assert!(["diameter is 6.0, not 6.1", "(384): missed", "spurious", "refused"].iter().all(|it| faults.contains(it)), "{faults}");
+    assert!(
+        ["diameter is 6.0, not 6.1", "(384): missed", "spurious", "refused"]
+            .iter()
+            .all(|it| faults.contains(it)),
+        "{faults}"
+    );
     assert!(featrec(["score", &scratch.path(""), "--min-f1", "0.5"]).refused().contains("under 0.5"));
 }
 

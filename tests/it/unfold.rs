@@ -29,7 +29,8 @@ fn near(found: f64, wanted: f64) {
 /// The diameters of the contours that are circles, rising.
 fn circles(contours: &[Vec<[f64; 3]>]) -> Vec<f64> {
     let halves = contours.iter().filter(|it| it.len() == 2 && it.iter().all(|corner| corner[2].abs() == 1.0));
-    let mut diameters: Vec<f64> = halves.map(|it| ((it[0][0] - it[1][0]).abs() * 1e4).round() / 1e4).collect();
+    let mut diameters: Vec<f64> =
+        halves.map(|it| ((it[0][0] - it[1][0]).abs() * 1e4).round() / 1e4).collect();
     diameters.sort_by(f64::total_cmp);
     diameters
 }
@@ -38,7 +39,9 @@ fn circles(contours: &[Vec<[f64; 3]>]) -> Vec<f64> {
 fn a_hem_a_slanted_flange_and_a_tab_in_a_window() {
     let pattern = flat(TABS, 0.3);
     let allowance = |degrees: f64| degrees.to_radians() * (2.0 + 0.3 * 2.0);
-    let flanges = 60.0 * (8.0 + allowance(180.0)) + 20.0 * SQRT_2 * (10.0 + allowance(60.0)) + 10.0 * (12.0 + allowance(90.0));
+    let flanges = 60.0 * (8.0 + allowance(180.0))
+        + 20.0 * SQRT_2 * (10.0 + allowance(60.0))
+        + 10.0 * (12.0 + allowance(90.0));
     near(pattern.area, 80.0 * 60.0 - 200.0 - 14.0 * 24.0 + flanges - PI / 4.0 * (25.0 + 16.0));
     // The countersink and the counterbore are cut at their smallest.
     assert_eq!(circles(&pattern.contours), [4.0, 5.0]);
@@ -46,7 +49,8 @@ fn a_hem_a_slanted_flange_and_a_tab_in_a_window() {
     corners.sort_unstable();
     assert_eq!(corners, [2, 2, 8, 8]);
     let length = |[from, to]: [[f64; 2]; 2]| (to[0] - from[0]).hypot(to[1] - from[1]).round();
-    let mut bends: Vec<_> = pattern.bends.iter().map(|it| (it.angle, it.radius, it.up, length(it.ends))).collect();
+    let mut bends: Vec<_> =
+        pattern.bends.iter().map(|it| (it.angle, it.radius, it.up, length(it.ends))).collect();
     bends.sort_by(|a, b| a.0.total_cmp(&b.0));
     assert_eq!(bends, [(60.0, 2.0, true, 28.0), (90.0, 2.0, true, 10.0), (180.0, 2.0, true, 60.0)]);
     assert!(pattern.marks.is_empty() && pattern.warnings.is_empty());
@@ -57,7 +61,11 @@ fn a_window_across_a_bend_leaves_one_line_and_a_dimple_is_marked() {
     let pattern = flat(BRACKET, 0.5);
     near(pattern.length, 25.0 + 55.0 + 15.0 + 2.0 * PI / 2.0 * 4.0);
     near(pattern.width, 50.0);
-    assert_eq!((pattern.contours.len(), circles(&pattern.contours), circles(&pattern.marks)), (3, vec![6.0], vec![16.0]));
+    // From below, the dimple's foot is 16 - 4 tan 22.5° wide.
+    assert_eq!(
+        (pattern.contours.len(), circles(&pattern.contours), circles(&pattern.marks)),
+        (3, vec![6.0], vec![14.3431])
+    );
     assert_eq!(pattern.bends.iter().filter(|bend| bend.up).count(), 1);
     // Each line lies in the middle of its bend.
     near(pattern.bends[1].ends[0][0] - pattern.bends[0].ends[0][0], 55.0 + PI / 2.0 * 4.0);
@@ -75,17 +83,18 @@ fn sharp_corners_are_bends_without_a_radius() {
 }
 
 #[test]
-fn bevels_on_either_side_leave_the_blank_whole() {
+fn bevels_on_either_side_leave_the_blank_whole_and_an_engraving_is_marked() {
     let pattern = flat("fixtures/unfold/bevelled.step", 0.5);
     near(pattern.area, 50.0 * 30.0 - PI * 9.0);
     assert_eq!((pattern.contours[0].len(), circles(&pattern.contours)), (4, vec![6.0]));
+    assert!(pattern.marks.len() == 1 && pattern.warnings[0].contains("is not cut"));
 }
 
 #[test]
-fn forms_and_engravings_are_marked_and_a_collars_hole_is_cut() {
+fn forms_are_marked_and_a_collars_hole_is_cut() {
     let pattern = flat("fixtures/unfold/formed.step", 0.5);
     near(pattern.area, 80.0 * 40.0 - PI * 9.0);
-    assert_eq!((pattern.marks.len(), circles(&pattern.marks), pattern.bends.len()), (3, vec![10.0], 0));
+    assert_eq!((pattern.marks.len(), circles(&pattern.contours), pattern.bends.len()), (2, vec![6.0], 0));
 }
 
 #[test]
@@ -95,7 +104,8 @@ fn what_cannot_be_laid_flat_is_refused_with_its_faces() {
         ("fixtures/unfold/cup.step", "stretching"),
         ("rules/sheet/examples/tube.step", "closes on itself at faces"),
         ("rules/sheet/examples/machined.step", "no sheet"),
-        ("fixtures/unfold/pocketed.step", "no sheet"),
+        ("fixtures/unfold/stepped.step", "no sheet"),
+        ("fixtures/tutorial/jig.step", "no sheet: it is milled"),
         ("fixtures/keyed-shaft.step", "no sheet"),
     ] {
         let scratch = Scratch::new();
@@ -113,7 +123,8 @@ fn the_allowance_comes_from_a_table_that_a_shop_can_replace() {
     let table = "replace table k_factors(radius_ratio: Number, k: Number)";
     near(by(&format!("{table} {{ 1, 0.2; 2, 0.25 }}")).unwrap().length, 95.0 + PI * 3.5);
     assert!(by(&format!("{table} {{ 1, 0.2 }}")).unwrap_err().cause().contains("R3, in 2 mm sheet"));
-    let formula = "replace measure k_factor(radius: Length, thickness: Length, angle: Angle) = angle / 900 deg";
+    let formula =
+        "replace measure k_factor(radius: Length, thickness: Length, angle: Angle) = angle / 900 deg";
     near(by(formula).unwrap().length, 95.0 + PI * 3.2);
     assert_eq!(featrec(["unfold", BRACKET, "-o", "-", "--k-factor", "1.5"]).status, 2);
 }
@@ -127,10 +138,14 @@ fn a_geo_file_reads_back_with_the_same_holes_bends_and_area() {
         let back = flat(&geo, 0.4);
         near(back.area, pattern.area);
         assert_eq!((back.thickness, circles(&back.contours)), (2.0, circles(&pattern.contours)));
-        let bends = |it: &FlatPattern| it.bends.iter().map(|it| (it.angle, it.radius, it.up, it.ends)).collect::<Vec<_>>();
+        let bends = |it: &FlatPattern| {
+            it.bends.iter().map(|it| (it.angle, it.radius, it.up, it.ends)).collect::<Vec<_>>()
+        };
         assert_eq!((bends(&back), &back.name), (bends(&pattern), &pattern.name));
         let found = featrec(["recognize", &geo, "--format", "json"]).json();
-        let count = |name: &str| found["bodies"][0]["features"].as_array().unwrap().iter().filter(|it| it["type"] == name).count();
+        let count = |name: &str| {
+            found["bodies"][0]["features"].as_array().unwrap().iter().filter(|it| it["type"] == name).count()
+        };
         assert_eq!([count("hole"), count("bend")], [circles(&pattern.contours).len(), pattern.bends.len()]);
         assert_eq!(found["warnings"], Value::Array(Vec::new()));
     }
@@ -140,7 +155,8 @@ fn a_geo_file_reads_back_with_the_same_holes_bends_and_area() {
 fn a_geo_file_converts_to_dxf_with_a_layer_for_each_job() {
     let dxf = featrec(["convert", "rules/sheet/examples/cut-outs.geo", "-", "--to", "dxf"]).ok();
     let lines: Vec<&str> = dxf.lines().map(str::trim).collect();
-    let count = |entity: &str, layer: &str| lines.windows(4).filter(|it| *it == ["0", entity, "8", layer]).count();
+    let count =
+        |entity: &str, layer: &str| lines.windows(4).filter(|it| *it == ["0", entity, "8", layer]).count();
     assert_eq!([count("POLYLINE", "CUT"), count("CIRCLE", "CUT")], [8, 1]);
     assert_eq!([count("LINE", "BEND_UP"), count("LINE", "BEND_DOWN")], [1, 1]);
     assert!(lines.contains(&"DOWN 45%%d R3") && lines.ends_with(&["0", "EOF"]));
@@ -155,7 +171,15 @@ fn a_folder_and_an_assembly_give_a_file_for_each_sheet_body_and_a_list() {
     for name in ["in/a/part.step", "in/b/Part.step"] {
         scratch.write(name, &bracket);
     }
-    let run = featrec(["unfold", &scratch.path("in"), "fixtures/referring.step", "-o", &scratch.path("out"), "--to", "geo"]);
+    let run = featrec([
+        "unfold",
+        &scratch.path("in"),
+        "fixtures/referring.step",
+        "-o",
+        &scratch.path("out"),
+        "--to",
+        "geo",
+    ]);
     assert!(run.stderr.contains("(jig): it is no sheet"), "{}", run.stderr);
     assert_eq!(run.ok().lines().count(), 4);
     let list = std::fs::read_to_string(scratch.path("out/blanks.csv")).unwrap();
@@ -163,4 +187,20 @@ fn a_folder_and_an_assembly_give_a_file_for_each_sheet_body_and_a_list() {
     let brief: Vec<_> = rows.iter().map(|row| [row[0], row[2], row[3], row[4]].join(" ")).collect();
     assert_eq!(brief, ["part.geo '=../x 1 2", "Part-2.geo '=../x 1 2", "referring-tabs.geo tabs 2 2"]);
     assert!(rows.iter().all(|row| std::fs::exists(scratch.path(&format!("out/{}", row[0]))).unwrap()));
+}
+
+#[test]
+fn a_washer_unfolds_alone_but_not_as_part_of_an_assembly() {
+    let (scratch, read) = (Scratch::new(), |file: &str| std::fs::read(project_path(file)).unwrap());
+    near(flat("fixtures/unfold/washer.step", 0.5).area, PI / 4.0 * (16.0 * 16.0 - 8.4 * 8.4));
+    scratch.write("unfold/tabs.step", read(TABS));
+    scratch.write("tutorial/jig.step", read("fixtures/unfold/washer.step"));
+    let run = featrec([
+        "unfold",
+        &scratch.write("top.step", read("fixtures/referring.step")),
+        "-o",
+        &scratch.path("one.dxf"),
+    ]);
+    assert!(run.status == 0 && run.stderr.contains("taken for a washer"), "{run:?}");
+    assert!(std::fs::exists(scratch.path("one.dxf")).unwrap());
 }

@@ -203,7 +203,9 @@ impl<'a> Tree<'_, 'a> {
             self.held[index].push(shape);
         }
         let document = space.product.and_then(|product| self.documents.get(&product.id)).cloned();
-        if let Some((document, path)) = document.filter(|_| self.held[index].is_empty() && space.links.is_empty()) {
+        if let Some((document, path)) =
+            document.filter(|_| self.held[index].is_empty() && space.links.is_empty())
+        {
             let shape = self.shape(vec![document], Units::ASSUMED, space.name().as_deref());
             self.shapes[shape].path = Some(path);
             self.held[index].push(shape);

@@ -22,16 +22,22 @@ pub type Documents<'a> = FxHashMap<Id, (Entity<'a>, String)>;
 pub fn documents<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<Remark>) -> Result<Documents<'a>> {
     let (mut paths, mut documents) = (FxHashMap::default(), Documents::default());
     let mut tolerated = |outcome: Result<()>| {
-        outcome.or_else(|fault| tolerate(fault, "a reference to another file is missing").map(|it| warnings.push(it)))
+        outcome.or_else(|fault| {
+            tolerate(fault, "a reference to another file is missing").map(|it| warnings.push(it))
+        })
     };
     for assignment in file.all(Kind::ExternalIdentification) {
-        tolerated(located(assignment).map(|(path, items)| paths.extend(items.into_iter().map(|id| (id, path.clone())))))?;
+        tolerated(
+            located(assignment)
+                .map(|(path, items)| paths.extend(items.into_iter().map(|id| (id, path.clone())))),
+        )?;
     }
     for entity in file.all(Kind::DocumentReference).chain(file.all(Kind::DocumentedProductDefinition)) {
         file.deadline.check()?;
         tolerated(links(entity).and_then(|links| {
             for (product, document) in links {
-                let path = paths.get(&document.id).cloned().map_or_else(|| document.attributes().text(), Ok)?;
+                let path =
+                    paths.get(&document.id).cloned().map_or_else(|| document.attributes().text(), Ok)?;
                 // Drawings and data sheets are attached in the same way.
                 if is_step_name(&path) {
                     documents.entry(product).or_insert((document, path));
@@ -68,7 +74,12 @@ fn links(entity: Entity) -> Result<Vec<(Id, Entity)>> {
         let document = attributes.entity()?;
         attributes.after(1)?.list(Attributes::id)?.into_iter().map(|product| (product, document)).collect()
     } else {
-        attributes.after(4)?.list(Attributes::entity)?.into_iter().map(|document| (entity.id, document)).collect()
+        attributes
+            .after(4)?
+            .list(Attributes::entity)?
+            .into_iter()
+            .map(|document| (entity.id, document))
+            .collect()
     };
     entity.spend(32 * links.len()).map(|()| links)
 }

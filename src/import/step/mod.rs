@@ -71,13 +71,14 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<Part> {
         )));
     }
     let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
-    let text = format!("references to other files are not followed here, which leaves out the product \"{product}\" in {path}{more}");
+    let text = format!(
+        "references to other files are not followed here, which leaves out the product \"{product}\" in {path}{more}"
+    );
     part.warnings.push(Remark::new(text));
     Ok(part)
 }
 
-const HOW_TO_FOLLOW: &str =
-    "give it by its path without --no-references (in a library, set `follow_references`), or export the assembly as one file";
+const HOW_TO_FOLLOW: &str = "give it by its path without --no-references (in a library, set `follow_references`), or export the assembly as one file";
 
 /// The file's own bodies, which may be none, and those that it places from other files.
 pub fn read_with_references(bytes: &[u8], options: &Options) -> Result<(Part, Vec<Reference>)> {
@@ -129,11 +130,17 @@ pub fn abridge(warnings: &mut Vec<Remark>) {
 }
 
 /// The name of the first body's unit, the bodies with their tolerances, and those in other files.
-fn bodies(file: &Exchange, options: &Options, warnings: &mut Vec<Remark>) -> Result<(String, Vec<Body>, Vec<Reference>)> {
+fn bodies(
+    file: &Exchange,
+    options: &Options,
+    warnings: &mut Vec<Remark>,
+) -> Result<(String, Vec<Body>, Vec<Reference>)> {
     warnings.extend_from_slice(&file.unread);
     let mut shapes = assembly::shapes(file, warnings)?;
     let references: Vec<Reference> = (shapes.extract_if(.., |shape| shape.path.is_some()))
-        .filter_map(|Shape { name, path, placements, .. }| Some(Reference { product: name, path: path?, placements }))
+        .filter_map(|Shape { name, path, placements, .. }| {
+            Some(Reference { product: name, path: path?, placements })
+        })
         .collect();
     let source_unit = shapes.first().map(|shape| shape.units.name()).unwrap_or_default();
     if shapes.iter().any(|shape| !shape.units.stated) {
@@ -151,7 +158,8 @@ fn bodies(file: &Exchange, options: &Options, warnings: &mut Vec<Remark>) -> Res
         bodies.extend(body);
         warnings.append(&mut remarks);
     }
-    let has_faces = bodies.iter().flat_map(|body| &body.faces).any(|face| !matches!(face.surface, Surface::Unknown));
+    let has_faces =
+        bodies.iter().flat_map(|body| &body.faces).any(|face| !matches!(face.surface, Surface::Unknown));
     if !has_faces && references.is_empty() {
         return Err(without_faces(file, warnings));
     }

@@ -47,7 +47,9 @@ pub fn slots(bytes: &[u8], options: &Options) -> Result<Slots> {
                     let mut attributes = instance.attributes().after(1)?;
                     attributes.span().and_then(|styles| Ok((styles, attributes.id()?)))
                 };
-                if let Some((styles, face)) = styled().ok().and_then(|(styles, id)| Some((styles, faces.get_mut(&id)?))) {
+                if let Some((styles, face)) =
+                    styled().ok().and_then(|(styles, id)| Some((styles, faces.get_mut(&id)?)))
+                {
                     face.styles.push(styles);
                 }
             }

@@ -31,7 +31,8 @@ pub enum Quantity {
 }
 
 impl Units {
-    pub const ASSUMED: Self = Self { length: 1.0, angle: 1.0, uncertainty: 0.0, stated: false, context: None };
+    pub const ASSUMED: Self =
+        Self { length: 1.0, angle: 1.0, uncertainty: 0.0, stated: false, context: None };
 
     pub fn of_context(context: Entity) -> Result<Self> {
         let mut units = Self { context: Some(context.id), ..Self::ASSUMED };
