@@ -5,9 +5,10 @@ for feature in featrec.recognize("shaft.step").features:
 """
 
 from . import _native
-from ._calls import Settings, graph, inspect, plan, recognize, report
+from ._calls import Settings, graph, inspect, plan, recognize, report, unfold
 from ._documents import InspectionPlan, Report
 from ._errors import FeatrecError, LimitError, MalformedError, RuleError, UnsupportedError
+from ._flat import BendLine, FlatPattern, RefusedBody, Unfolding
 from ._graph import CONVEXITIES, SURFACES, BodyGraph, Edge, Graph, Node
 from ._plan import Blank, BodyPlan, Caution, Estimate, Operation, PlannedFeature, Precedence, ProcessPlan, Setup
 from ._recognition import Body, Feature, Recognition, Tolerance
@@ -18,6 +19,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "CONVEXITIES",
     "SURFACES",
+    "BendLine",
     "Blank",
     "Body",
     "BodyGraph",
@@ -27,6 +29,7 @@ __all__ = [
     "Estimate",
     "FeatrecError",
     "Feature",
+    "FlatPattern",
     "Graph",
     "InspectionPlan",
     "LimitError",
@@ -37,6 +40,7 @@ __all__ = [
     "Precedence",
     "ProcessPlan",
     "Recognition",
+    "RefusedBody",
     "Report",
     "RuleError",
     "Rules",
@@ -45,10 +49,12 @@ __all__ = [
     "Solid",
     "SolidBlank",
     "Tolerance",
+    "Unfolding",
     "UnsupportedError",
     "graph",
     "inspect",
     "plan",
     "recognize",
     "report",
+    "unfold",
 ]

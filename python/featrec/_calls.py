@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypedDict
 
 from . import _native, _shapes
 from ._documents import InspectionPlan, Report
+from ._flat import Unfolding
 from ._graph import Graph
 from ._plan import ProcessPlan
 from ._recognition import Recognition
@@ -42,6 +43,7 @@ class Settings(TypedDict, total=False):
 
     tolerance: float | None
     thickness: float | None
+    follow_references: bool
     max_file_size: int
     max_unpacked_size: int
     max_nesting: int
@@ -117,6 +119,20 @@ def plan(
     part, compiled = _Input.of(source), as_rules(rules, default_rules)._compiled
     priced = {**settings, "material": material, "quantity": quantity}
     return ProcessPlan(part.document(_native.plan(part.content, compiled, _read(tolerances), priced)))
+
+
+def unfold(
+    source: Source,
+    rules: RulesLike = None,
+    *,
+    default_rules: bool = True,
+    k_factor: float | None = None,
+    **settings: Unpack[Settings],
+) -> Unfolding:
+    """Lays each sheet body of a part flat. Without `k_factor`, the rules' table gives the allowance."""
+    part, compiled = _Input.of(source), as_rules(rules, default_rules)._compiled
+    document, files = _native.unfold(part.content, compiled, k_factor, settings)
+    return Unfolding(part.document(document), files)
 
 
 def inspect(

@@ -66,11 +66,11 @@ def _flattened(items: list[Json]) -> Iterator[Json]:
         yield from _flattened(item["items"]) if item["item"] == "set" else [item]
 
 
-def _write(path: Path, text: str) -> None:
+def _write(path: Path, content: str | bytes) -> None:
     target = path.resolve()
     draft = target.with_name(f".featrec-{uuid.uuid4().hex}.tmp")
     try:
-        draft.write_bytes(text.encode())
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

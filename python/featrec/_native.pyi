@@ -29,6 +29,9 @@ def graph(source: str | bytes, merged: bool, settings: Mapping[str, object]) -> 
 def plan(
     source: str | bytes, rules: Rules, tolerances: bytes | None, settings: Mapping[str, object]
 ) -> str: ...
+def unfold(
+    source: str | bytes, rules: Rules, k_factor: float | None, settings: Mapping[str, object]
+) -> tuple[str, list[dict[str, bytes]]]: ...
 def report(
     source: str | bytes, rules: Rules, title: str, tolerances: bytes | None, settings: Mapping[str, object]
 ) -> str: ...

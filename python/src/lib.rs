@@ -1,6 +1,8 @@
 //! `featrec._native`: the library's calls, with the GIL released and results as JSON. The classes
 //! that users see are in the Python files beside this crate.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -113,6 +115,7 @@ fn options(settings: &Bound<PyDict>) -> PyResult<Options> {
         match name.extract::<String>()?.as_str() {
             "tolerance" => options.tolerance = Some(positive()?),
             "thickness" => options.thickness = Some(positive()?),
+            "follow_references" => options.follow_references = value.extract()?,
             "solids" => options.solids = value.extract()?,
             "material" => options.material = Some(value.extract()?),
             "quantity" => {
@@ -184,6 +187,29 @@ fn plan(
 ) -> PyResult<String> {
     on_part(source, settings, |part, options| {
         json(featrec::plan(&toleranced(part, tolerances, rules, options)?, &rules.0, options)?)
+    })
+}
+
+/// A pattern's files, by format.
+type Files = BTreeMap<&'static str, Cow<'static, [u8]>>;
+
+#[pyfunction]
+fn unfold(
+    source: Source,
+    rules: &Rules,
+    k_factor: Option<f64>,
+    settings: &Bound<PyDict>,
+) -> PyResult<(String, Vec<Files>)> {
+    on_part(source, settings, |part, options| {
+        let mut how = featrec::UnfoldOptions::default();
+        how.k_factor = k_factor;
+        let flat = featrec::unfold(&part, &rules.0, options, &how)?;
+        let files = flat.patterns.iter().map(|it| {
+            let files =
+                [("dxf", it.to_dxf().into_bytes()), ("geo", it.to_geo()), ("svg", it.to_svg().into_bytes())];
+            files.map(|(format, bytes)| (format, bytes.into())).into()
+        });
+        Ok((json(&flat)?, files.collect()))
     })
 }
 
@@ -293,7 +319,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         InspectionPlan, Partition, Rules, check_settings, command_line, graph, inspect, is_part_name, plan,
-        recognize, report,
+        recognize, report, unfold,
     };
 
     #[pymodule_export]

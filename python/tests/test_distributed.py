@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import polars
 import pytest
 from command import featrec_command
 from distributed import Client
@@ -140,8 +141,12 @@ def test_a_local_cluster_reads_a_url_and_resumes(archive: Path, tmp_path: Path) 
         featrec.distributed.recognize(url, out, files_per_partition=20)
     with pytest.raises(FileExistsError, match="other files, rules or settings"):
         featrec.distributed.recognize(url, out, files_per_partition=20, resume=True, tolerance=0.1)
+    # As the first release marked its folders.
+    [mark] = out.glob("_featrec-job-*")
+    mark.rename(out / "_featrec-job").write_text(mark.name.rpartition("-")[2])
     again = featrec.distributed.recognize(url, out, files_per_partition=20, resume=True)
     assert again.read + again.refused == 20
     rows = read_parquet(out)
+    assert polars.read_parquet(out)["file"].to_list() == rows["file"].tolist()
     assert rows["file"][0] == f"zip://order 0/Welle-ä0.STP::{packed}"
     assert_frame_equal(rows.drop(columns="file"), rows_of_command(archive).drop(columns="file"))

@@ -31,6 +31,7 @@ use crate::options::{Deadline, Options};
 use crate::part::Part;
 use crate::rules::Rules;
 use crate::solid::{Solid, Sweep};
+use crate::unfold;
 
 /// Plans how to make each body of a part. The result's `file` is left for the caller to fill in.
 ///
@@ -78,6 +79,10 @@ pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> R
     }
     study.preset("lot_size", &Param::Count(quantity.into()));
     removal.form.iter().for_each(|form| study.preset("blank_form", &Param::Text(form.clone())));
+    if let Some(flat) = unfold::pattern_of(study, deadline)? {
+        study.preset("flat_length", &Param::Length(flat.length));
+        study.preset("flat_width", &Param::Length(flat.width));
+    }
 
     let rates = Rates::new(study.records("rate")?)?;
     let (stock, stock_solid) = blank(study, &rates)?.unzip();

@@ -204,3 +204,16 @@ fn a_washer_unfolds_alone_but_not_as_part_of_an_assembly() {
     assert!(run.status == 0 && run.stderr.contains("taken for a washer"), "{run:?}");
     assert!(std::fs::exists(scratch.path("one.dxf")).unwrap());
 }
+
+#[test]
+fn the_plan_buys_the_flat_blank_and_the_report_shows_it() {
+    let stock = featrec(["plan", BRACKET, "--format", "json"]).json()["bodies"][0]["stock"].take();
+    let length = 95.0 + PI * (3.0 + 0.45 * 2.0);
+    for (name, size) in [("length", length), ("width", 50.0), ("thickness", 2.0)] {
+        near(stock["size"][name].as_f64().unwrap(), size);
+    }
+    assert!((stock["volume"].as_f64().unwrap() - length * 100.0).abs() < 0.01 && stock["form"] == "sheet");
+    assert!(featrec(["report", BRACKET]).ok().contains("DOWN 90° R3"));
+    let found = featrec(["recognize", BRACKET, "--solids", "--format", "json"]).json();
+    assert_eq!(found["bodies"][0]["blank"], serde_json::json!({"form": "sheet"}));
+}

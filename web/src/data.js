@@ -30,6 +30,8 @@
  * @property {number | null} accounted The share of the metal to be removed that the features explain.
  * @property {string} solids Packed JSON: the {@link Solids}.
  * @property {Profile | null} profile
+ * @property {{ size: number[], cut_length: number, bends: number, warnings: string[], svg: string, dxf: string }
+ *   | null} flat A sheet part's blank.
  * @property {string} inspection Packed JSON: a list of {@link ElementSet}.
  * @property {Routing} process
  */

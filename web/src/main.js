@@ -5,6 +5,7 @@ import { Body } from "./body.js";
 import { showDetails } from "./details.js";
 import { byId, html, refill } from "./dom.js";
 import { drawingPanel } from "./drawing.js";
+import { flatPanel } from "./flat.js";
 import { graphPanel } from "./graph.js";
 import { showLegend } from "./legend.js";
 import { inspectionPanel, processPanel } from "./plans.js";
@@ -102,6 +103,7 @@ function runTabs(state, report) {
       Graph: graphPanel,
     };
     if (state.bodies.some((body) => body.data.profile)) panels.Drawing = drawingPanel;
+    if (state.bodies.some((body) => body.data.flat)) panels.Flat = flatPanel;
     if (report.warnings.length) panels.Warnings = warningsPanel;
     tabs = Object.entries(panels).map(([name, fill]) => ({
       name,

@@ -2,6 +2,7 @@
 //!
 //! `web/src/data.js` describes that JSON from the page's side.
 
+mod flat;
 mod packed;
 mod page;
 mod plans;
@@ -20,6 +21,8 @@ use crate::options::{Deadline, Options};
 use crate::part::{FaceNumber, Format, Part, Placement, Tolerance};
 use crate::process;
 use crate::rules::Rules;
+use crate::unfold;
+use flat::FlatView;
 use packed::{PackedMesh, packed_json};
 use plans::{ElementSet, Routing, element_sets};
 use profile::Profile;
@@ -66,6 +69,7 @@ struct BodyView {
     #[serde(serialize_with = "packed_json")]
     solids: Solids,
     profile: Option<Profile>,
+    flat: Option<FlatView>,
     #[serde(serialize_with = "packed_json")]
     inspection: Vec<ElementSet>,
     process: Routing,
@@ -201,6 +205,7 @@ impl BodyView {
             accounted: found.accounted,
             solids: Solids::new(study, deadline)?,
             profile: Profile::new(study),
+            flat: optional(unfold::pattern_of(study, deadline), "flat pattern", warnings)?.map(FlatView::new),
             inspection: optional(inspection, "inspection plan", warnings)?,
             process: optional(process, "process plan", warnings)?,
         })

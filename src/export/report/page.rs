@@ -37,6 +37,7 @@ const MODULES: &[&str] = sources![
     "section.js",
     "dimensions.js",
     "drawing.js",
+    "flat.js",
     "main.js",
 ];
 
