@@ -106,6 +106,7 @@ impl<'a> Graph<'a> {
             axes: OnceLock::new(),
             surfaces: OnceLock::new(),
             widest: OnceLock::new(),
+            outlines: Default::default(),
             space: Default::default(),
             metal: Default::default(),
         }

@@ -10,6 +10,7 @@ mod reach;
 mod solids;
 mod space;
 mod ties;
+mod spun;
 pub mod view;
 pub mod vocabulary;
 
@@ -64,6 +65,7 @@ pub struct Graph<'a> {
     surfaces: OnceLock<Classes>,
     /// By node: see [`Graph::widest_beyond`].
     widest: OnceLock<Vec<[f64; 2]>>,
+    outlines: spun::Outlines,
     space: space::Space,
     metal: solids::Metal,
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{Graph, NodeId, Sorts};
-use crate::geometry::{Axis, Curve, Frame, Surface, Vec3};
+use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3};
 use crate::part::Edge;
 
 /// Fewer copies than this round an axis are not looked for.
@@ -16,35 +16,52 @@ impl Graph<'_> {
         self.axis(about).is_some_and(|axis| match self.surface(node) {
             Surface::Plane { frame } => precision.parallel(&frame.z, &axis.direction),
             Surface::Sphere { frame, .. } => axis.distance(&frame.origin) <= precision.length,
+            Surface::Freeform(_) => self.is_swept_round(node, &axis),
             _ => self.axes().together(node, about),
         })
     }
 
+    /// Whether a spline's normals all meet the axis, as those of a turned face do.
+    fn is_swept_round(&self, node: NodeId, axis: &Axis) -> bool {
+        let Some((face, trim)) = self.trims(node).next() else { return false };
+        let [low, high] = trim.bounds;
+        [[0.31, 0.43], [0.13, 0.81], [0.62, 0.17], [0.88, 0.66]].into_iter().all(|shares| {
+            let uv = low + (high - low).component_mul(&Vec2::from(shares));
+            let point = face.surface.point(uv);
+            let round = axis.direction.cross(&(point - axis.origin)).try_normalize(1e-9);
+            round.is_some_and(|round| face.normal(uv).dot(&round).abs() < 2e-3)
+        })
+    }
+
     /// The node after `node` on the outline round `about`, in the sense that leaves `about` at its
-    /// end towards `way`. Of several pieces, it is the one with the longest arc in common.
+    /// end towards `way`. Of several, it is the one at the very end, and then the one with the longest arc in common.
     pub fn next_round(&self, node: NodeId, about: NodeId, way: &Vec3) -> Option<NodeId> {
         let axis = self.axis(about)?;
         // Seen from outside with the face on the left, the leading rim runs clockwise about `way`.
         let spin = if self.is(about, Sorts::INNER) { *way } else { -way };
-        let mut best: Option<(f64, NodeId)> = None;
+        // The wall of a flat or a window meets a cylinder in an arc too, but short of its end.
+        let is_straight = self.is(node, Sorts::CYLINDER.or(Sorts::CONE));
+        let onward = if self.is(node, Sorts::INNER) { spin } else { -spin } * f64::from(is_straight);
+        let mut best: Option<(f64, f64, NodeId)> = None;
         for &id in self.node(node).rims.iter().flatten() {
             let (edge, [left, right]) = (self.body.edge(id), self.sides[id.0 as usize]);
             let Curve::Circle { frame, .. } = &edge.curve else { continue };
             let next = if left == node { right } else { left };
-            let sweep = edge.range[1] - edge.range[0];
+            let (place, sweep) = (frame.origin.dot(&onward), edge.range[1] - edge.range[0]);
             if next != node
                 && (frame.z.dot(&spin) > 0.0) == (left == node)
                 && axis.distance(&frame.origin) <= 4.0 * self.body.precision.length
                 && frame.z.dot(&axis.direction).abs() > 0.9999
                 && self.revolves(next, about)
-                && best.is_none_or(|(longest, known)| {
-                    sweep > longest + 1e-6 || (sweep > longest - 1e-6 && next < known)
+                && best.is_none_or(|(furthest, longest, known)| match self.body.precision.same_length(place, furthest) {
+                    true => sweep > longest + 1e-4 || (sweep > longest - 1e-4 && next < known),
+                    false => place > furthest,
                 })
             {
-                best = Some((sweep, next));
+                best = Some((place, sweep, next));
             }
         }
-        best.map(|(_, next)| next)
+        best.map(|(.., next)| next)
     }
 
     /// The greatest radius of the outer cylinders and cones that lie beyond `node` on its axis.

@@ -9,6 +9,7 @@ mod pairs;
 mod round;
 mod solids;
 mod space;
+mod spun;
 mod thickness;
 mod tolerances;
 mod walls;
@@ -29,6 +30,7 @@ pub static CHAPTERS: &[Chapter] = &[
     pairs::PAIRS,
     edges::EDGES,
     round::CHAPTER,
+    spun::CHAPTER,
     thickness::CHAPTER,
     walls::STRIPS,
     walls::WALLS,

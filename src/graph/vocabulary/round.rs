@@ -17,7 +17,8 @@ pub const CHAPTER: Chapter = Chapter {
         test(
             "revolves",
             &[FACE, ABOUT],
-            "The face's surface goes round the other's axis: it is coaxial, a plane square to it, or a sphere on it.",
+            "The face's surface goes round the other's axis: it is coaxial, a plane square to it, a sphere on it, \
+             or a spline swept round it.",
             |call| call.graph.revolves(call.face(0), call.face(1)),
         ),
         measure(
