@@ -126,10 +126,13 @@ impl Graph<'_> {
 fn even_places(mut angles: Vec<f64>) -> Option<usize> {
     angles.sort_by(f64::total_cmp);
     angles.push(angles.first()? + TAU);
-    let gaps = || angles.windows(2).map(|pair| pair[1] - pair[0]);
-    let places = (TAU / gaps().reduce(f64::min)?).round();
-    let even = gaps().map(|gap| gap * places / TAU).all(|steps| (steps - steps.round()).abs() < 0.03);
-    (even && places * 0.6 <= gaps().count() as f64).then_some(places as usize)
+    let mut gaps: Vec<f64> = angles.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    gaps.sort_by(f64::total_cmp);
+    // Not the least gap: one tooth that is drawn out of place must not spoil the count.
+    let places = (TAU / gaps[gaps.len() / 3]).round();
+    let is_even = |steps: f64| steps > 0.5 && (steps - steps.round()).abs() < 0.08;
+    let even = gaps.iter().all(|gap| is_even(gap * places / TAU));
+    (even && places * 0.6 <= gaps.len() as f64).then_some(places as usize)
 }
 
 /// How far an edge advances along `axis` in one turn, if it is a helix round it. It is negative
@@ -173,5 +176,6 @@ mod tests {
         assert_eq!(ring(&[0, 1, 2, 3, 4, 7, 8, 9, 10, 11]), Some(12));
         assert_eq!(ring(&[0, 1, 2, 3, 4]), None);
         assert_eq!(even_places(vec![0.0, 1.0, 2.1, 3.0, 4.7]), None);
+        assert_eq!(even_places([0.0, 60.0, 123.0, 180.0, 240.0, 300.0].map(f64::to_radians).to_vec()), Some(6));
     }
 }

@@ -28,13 +28,22 @@ impl Graph<'_> {
     /// inward and the way is free, and away from the axis where they look outward.
     pub fn turned(&self, faces: &[NodeId], axis: &Axis) -> Vec<Sweep> {
         let Some(frame) = self.frame_on(axis) else { return Vec::new() };
-        let mut sweeps = self.spun(faces, frame, TAU, None, &[]).unwrap_or_default();
+        let mut sweeps = self.swept_round(faces, frame, TAU, None, &[]).unwrap_or_default();
         for &face in faces.iter().filter(|_| faces.len() > 1 || !sweeps.is_empty()).collect::<Vec<_>>() {
             if !self.is_bared(face, &sweeps) {
-                sweeps.extend(self.spun(&[face], frame, TAU, None, &[]).into_iter().flatten());
+                sweeps.extend(self.swept_round(&[face], frame, TAU, None, &[]).into_iter().flatten());
             }
         }
         sweeps
+    }
+
+    /// What a lathe takes off down to a radius, along some faces and on from their ends. It keeps
+    /// outside the spun outline.
+    pub fn spun_off(&self, faces: &[NodeId], about: NodeId, radius: f64) -> Option<Vec<Sweep>> {
+        let spun = self.spun(about)?;
+        let frame = self.frame_on(&spun.axis)?;
+        let contours = spun.outside(self.reach(faces, &frame.z), [radius, self.blank_radius(&frame)]);
+        Some(contours.into_iter().filter_map(|it| Sweep::revolution(frame, vec![it])).collect())
     }
 
     /// The air before a cone, torus or sphere, as far round as the face goes.
@@ -51,12 +60,12 @@ impl Graph<'_> {
         let whole = Frame::new(own.origin, axis, None).map(|frame| (frame, TAU));
         let found = part.into_iter().chain(whole).find_map(|(frame, angle)| {
             let along = frame.z.dot(&way);
-            self.spun(&[face], frame, angle, (along.abs() > 0.9).then(|| Vec2::y() * along.signum()), blends)
+            self.swept_round(&[face], frame, angle, (along.abs() > 0.9).then(|| Vec2::y() * along.signum()), blends)
         });
         found.unwrap_or_default()
     }
 
-    fn spun(
+    fn swept_round(
         &self,
         faces: &[NodeId],
         frame: Frame,
@@ -69,8 +78,7 @@ impl Graph<'_> {
         let looks_in = traces.iter().flatten().any(|it| it.to.y > it.from.y + self.slack());
         let closing = Closing::new(traces, self.slack());
         let ([low, high], [own_low, own_high]) = (self.blank_box(&frame), closing.bounds());
-        let outer = low.abs().sup(&high.abs()).xy();
-        let outer = self.blank_radius(&frame).unwrap_or(outer.norm());
+        let outer = self.blank_radius(&frame);
         let within = |radius: f64, from: f64, to: f64| [Vec2::new(0.0, from), Vec2::new(radius, to)];
         let tight = within(own_high.x, own_low.y, own_high.y);
         let mut tries: Vec<_> = towards
@@ -101,11 +109,17 @@ impl Graph<'_> {
         })
     }
 
-    /// How far the blank reaches from a frame's axis, if it is round and on that axis.
-    fn blank_radius(&self, frame: &Frame) -> Option<f64> {
-        let blank =
-            self.metal.blank.get()?.first().filter(|it| matches!(it.path, Path::Revolution { .. }))?;
-        let is_on_axis = self.body.precision.parallel(&blank.frame.z, &frame.z);
-        is_on_axis.then(|| blank.local_box()[1].x + frame.axis().distance(&blank.frame.origin))
+    /// How far the blank reaches from a frame's axis, at most.
+    fn blank_radius(&self, frame: &Frame) -> f64 {
+        let is_round = |it: &&Sweep| {
+            matches!(it.path, Path::Revolution { .. }) && self.body.precision.parallel(&it.frame.z, &frame.z)
+        };
+        match self.metal.blank.get().and_then(|blank| blank.first()).filter(is_round) {
+            Some(blank) => blank.local_box()[1].x + frame.axis().distance(&blank.frame.origin),
+            None => {
+                let [low, high] = self.blank_box(frame);
+                low.abs().sup(&high.abs()).xy().norm()
+            }
+        }
     }
 }

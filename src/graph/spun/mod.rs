@@ -1,6 +1,7 @@
 //! The outline that a body sweeps as it spins about an axis: its greatest radius at each height.
 //! Flats, windows and keyways leave no mark on it.
 
+mod outside;
 mod skyline;
 mod traces;
 
@@ -10,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Graph, NodeId, Sorts};
 use crate::geometry::{Axis, Vec3};
-use skyline::{Stretch, skyline};
+use skyline::{Course, Stretch, skyline};
 use traces::Traces;
 
 /// The outlines made so far, by the first face on their axis.
@@ -47,8 +48,14 @@ impl Graph<'_> {
 impl Spun {
     fn new(graph: &Graph, about: NodeId, axis: Axis) -> Self {
         let slack = 2.0 * graph.body.precision.length;
-        let traces = Traces::of(graph, about, axis, 3.0 * slack);
-        let stretches = skyline(&traces);
+        let handicap = 3.0 * slack;
+        let traces = Traces::of(graph, about, axis, handicap);
+        let mut stretches = skyline(&traces);
+        for stretch in &mut stretches {
+            if let Stretch { course: Course::Line { through, .. }, face: None, .. } = stretch {
+                through.x += handicap;
+            }
+        }
         let radius = stretches.iter().map(Stretch::widest).fold(0.0, f64::max);
         let mut spun = Self { axis, stretches, stops: Vec::new(), faces: Vec::new(), radius, slack };
         spun.stops = spun.stops_on(graph, about);

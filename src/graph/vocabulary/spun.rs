@@ -61,6 +61,15 @@ pub const CHAPTER: Chapter = Chapter {
             |call| run(call).into(),
         )
         .costly(),
+        measure(
+            "spun_off",
+            &[("faces", Type::Faces), ABOUT, ("radius", Type::LENGTH)],
+            Type::Solid,
+            "What a lathe takes off the blank down to a radius, outside the outline: along the faces, and on \
+             from their ends for as long as the outline stays within that radius.",
+            |call| call.graph.spun_off(call.faces(0), call.face(1), call.number(2)).into(),
+        )
+        .costly(),
     ],
 };
 
