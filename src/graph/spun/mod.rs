@@ -14,6 +14,9 @@ use crate::geometry::{Axis, Vec3};
 use skyline::{Course, Stretch, skyline};
 use traces::Traces;
 
+/// A lesser jump of the radius, in millimetres, is rounding.
+const LEAST_RISE: f64 = 2e-4;
+
 /// The outlines made so far, by the first face on their axis.
 pub type Outlines = Mutex<FxHashMap<NodeId, Arc<Spun>>>;
 
@@ -92,9 +95,9 @@ impl Spun {
             let (rise, inner) = (radii[1] - radii[0], radii[0].min(radii[1]));
             let near = planes[planes.partition_point(|it| it.0 < from - self.slack)..].iter();
             let mut walls: Vec<(f64, f64, NodeId)> = (near.take_while(|it| it.0 <= to + self.slack))
-                .filter(|it| rise.abs() > self.slack && graph.normal(it.1).is_some_and(|it| it.dot(&up) * rise < 0.0))
+                .filter(|it| rise.abs() > LEAST_RISE && graph.normal(it.1).is_some_and(|it| it.dot(&up) * rise < 0.0))
                 .map(|&(height, plane)| (graph.radial_reach(&[plane], &self.axis)[1], height, plane))
-                .filter(|wall| wall.0 > inner + self.slack)
+                .filter(|wall| wall.0 > inner + self.slack.min(rise.abs() / 2.0))
                 .collect();
             walls.sort_by(|a, b| (a.0 * rise).total_cmp(&(b.0 * rise)));
             stops.extend(walls.iter().map(|&(_, height, plane)| Stop { from: height, to: height, face: Some(plane) }));
