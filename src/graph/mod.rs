@@ -9,8 +9,8 @@ mod profile;
 mod reach;
 mod solids;
 mod space;
-mod ties;
 mod spun;
+mod ties;
 pub mod view;
 pub mod vocabulary;
 

@@ -53,9 +53,11 @@ impl Graph<'_> {
                 && axis.distance(&frame.origin) <= 4.0 * self.body.precision.length
                 && frame.z.dot(&axis.direction).abs() > 0.9999
                 && self.revolves(next, about)
-                && best.is_none_or(|(furthest, longest, known)| match self.body.precision.same_length(place, furthest) {
-                    true => sweep > longest + 1e-4 || (sweep > longest - 1e-4 && next < known),
-                    false => place > furthest,
+                && best.is_none_or(|(furthest, longest, known)| {
+                    match self.body.precision.same_length(place, furthest) {
+                        true => sweep > longest + 1e-4 || (sweep > longest - 1e-4 && next < known),
+                        false => place > furthest,
+                    }
                 })
             {
                 best = Some((place, sweep, next));
@@ -176,6 +178,9 @@ mod tests {
         assert_eq!(ring(&[0, 1, 2, 3, 4, 7, 8, 9, 10, 11]), Some(12));
         assert_eq!(ring(&[0, 1, 2, 3, 4]), None);
         assert_eq!(even_places(vec![0.0, 1.0, 2.1, 3.0, 4.7]), None);
-        assert_eq!(even_places([0.0, 60.0, 123.0, 180.0, 240.0, 300.0].map(f64::to_radians).to_vec()), Some(6));
+        assert_eq!(
+            even_places([0.0, 60.0, 123.0, 180.0, 240.0, 300.0].map(f64::to_radians).to_vec()),
+            Some(6)
+        );
     }
 }

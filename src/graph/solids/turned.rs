@@ -60,7 +60,13 @@ impl Graph<'_> {
         let whole = Frame::new(own.origin, axis, None).map(|frame| (frame, TAU));
         let found = part.into_iter().chain(whole).find_map(|(frame, angle)| {
             let along = frame.z.dot(&way);
-            self.swept_round(&[face], frame, angle, (along.abs() > 0.9).then(|| Vec2::y() * along.signum()), blends)
+            self.swept_round(
+                &[face],
+                frame,
+                angle,
+                (along.abs() > 0.9).then(|| Vec2::y() * along.signum()),
+                blends,
+            )
         });
         found.unwrap_or_default()
     }

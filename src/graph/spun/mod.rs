@@ -66,7 +66,8 @@ impl Spun {
         let touching = traces.iter().filter(|trace| {
             let inset = (4.0 * slack).min((trace.to - trace.from) / 2.0);
             let heights = [trace.from + inset, (trace.from + trace.to) / 2.0, trace.to - inset];
-            trace.face.is_some() && heights.iter().any(|at| trace.radius_at(*at) >= spun.radius_at(*at) - slack)
+            trace.face.is_some()
+                && heights.iter().any(|at| trace.radius_at(*at) >= spun.radius_at(*at) - slack)
         });
         let mut faces: Vec<NodeId> =
             touching.filter_map(|it| it.face).chain(spun.stops.iter().filter_map(|it| it.face)).collect();
@@ -78,29 +79,39 @@ impl Spun {
     fn stops_on(&self, graph: &Graph, about: NodeId) -> Vec<Stop> {
         let up = self.axis.direction;
         let square = graph.adjacency.nodes_of(Sorts::PLANE).filter(|&it| graph.revolves(it, about));
-        let mut planes: Vec<(f64, NodeId)> = square.map(|it| (graph.node(it).centroid.dot(&up), it)).collect();
+        let mut planes: Vec<(f64, NodeId)> =
+            square.map(|it| (graph.node(it).centroid.dot(&up), it)).collect();
         planes.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Beside a rounding's steep end, the chords of other edges poke out a little.
-        let is_real = |it: &&Stretch| it.to - it.from > self.slack * if it.face.is_some() { 1.0 } else { 10.0 };
+        let is_real =
+            |it: &&Stretch| it.to - it.from > self.slack * if it.face.is_some() { 1.0 } else { 10.0 };
         let real: Vec<&Stretch> = self.stretches.iter().filter(is_real).collect();
         let mut stops = Vec::new();
         for at in 0..=real.len() {
             let (below, above) = (at.checked_sub(1).map(|at| real[at]), real.get(at));
-            let (Some(from), Some(to)) =
-                (below.map(|it| it.to).or(above.map(|it| it.from)), above.map(|it| it.from).or(below.map(|it| it.to)))
-            else {
+            let (Some(from), Some(to)) = (
+                below.map(|it| it.to).or(above.map(|it| it.from)),
+                above.map(|it| it.from).or(below.map(|it| it.to)),
+            ) else {
                 break;
             };
-            let radii = [below.map_or(0.0, |it| it.radius_at(from)), above.map_or(0.0, |it| it.radius_at(to))];
+            let radii =
+                [below.map_or(0.0, |it| it.radius_at(from)), above.map_or(0.0, |it| it.radius_at(to))];
             let (rise, inner) = (radii[1] - radii[0], radii[0].min(radii[1]));
             let near = planes[planes.partition_point(|it| it.0 < from - self.slack)..].iter();
             let mut walls: Vec<(f64, f64, NodeId)> = (near.take_while(|it| it.0 <= to + self.slack))
-                .filter(|it| rise.abs() > LEAST_RISE && graph.normal(it.1).is_some_and(|it| it.dot(&up) * rise < 0.0))
+                .filter(|it| {
+                    rise.abs() > LEAST_RISE && graph.normal(it.1).is_some_and(|it| it.dot(&up) * rise < 0.0)
+                })
                 .map(|&(height, plane)| (graph.radial_reach(&[plane], &self.axis)[1], height, plane))
                 .filter(|wall| wall.0 > inner + self.slack.min(rise.abs() / 2.0))
                 .collect();
             walls.sort_by(|a, b| (a.0 * rise).total_cmp(&(b.0 * rise)));
-            stops.extend(walls.iter().map(|&(_, height, plane)| Stop { from: height, to: height, face: Some(plane) }));
+            stops.extend(walls.iter().map(|&(_, height, plane)| Stop {
+                from: height,
+                to: height,
+                face: Some(plane),
+            }));
             stops.extend(above.map(|it| Stop { from: it.from, to: it.to, face: it.face }));
         }
         stops
@@ -139,9 +150,7 @@ impl Spun {
         let stop = move |step: isize| {
             self.stops.get(cut.checked_add_signed(if is_up { step } else { -1 - step })?)?.face
         };
-        let is_on = stop(-1).is_some_and(|last| {
-            last == node || graph.surfaces().together(last, node)
-        });
+        let is_on = stop(-1).is_some_and(|last| last == node || graph.surfaces().together(last, node));
         (0..).map_while(move |step| stop(step).filter(|_| is_on))
     }
 }

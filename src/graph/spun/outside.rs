@@ -16,7 +16,8 @@ impl Spun {
         let is_within = |it: &&Stretch| it.widest() <= inner + self.slack;
         let first = self.stretches.partition_point(|it| it.to <= from + self.slack);
         let last = self.stretches.partition_point(|it| it.from < to - self.slack).max(first);
-        let from = self.stretches[..first].iter().rev().take_while(is_within).last().map_or(from, |it| it.from);
+        let from =
+            self.stretches[..first].iter().rev().take_while(is_within).last().map_or(from, |it| it.from);
         let to = self.stretches[last..].iter().take_while(is_within).last().map_or(to, |it| it.to);
 
         let level = |radius: f64| Stretch::line(Vec2::new(radius, from), Vec2::new(radius, to), None);

@@ -107,7 +107,9 @@ fn add_wider(envelope: &mut Vec<Stretch>, [a, b]: [&Stretch; 2], from: f64, to: 
 
 fn add(envelope: &mut Vec<Stretch>, stretch: &Stretch, from: f64, to: f64) {
     match envelope.last_mut() {
-        Some(last) if (last.course, last.face) == (stretch.course, stretch.face) && from <= last.to + SPECK => {
+        Some(last)
+            if (last.course, last.face) == (stretch.course, stretch.face) && from <= last.to + SPECK =>
+        {
             last.to = to;
         }
         _ => envelope.push(Stretch { from, to, ..*stretch }),

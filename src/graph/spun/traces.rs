@@ -137,7 +137,12 @@ impl Traces {
         }
         let [low, high] = trim.bounds;
         for line in 0..LINES {
-            self.add_runs(face, trim, low.x + (high.x - low.x) * (f64::from(line) + 0.5) / f64::from(LINES), LINES);
+            self.add_runs(
+                face,
+                trim,
+                low.x + (high.x - low.x) * (f64::from(line) + 0.5) / f64::from(LINES),
+                LINES,
+            );
         }
     }
 

@@ -29,7 +29,12 @@ pub const CHAPTER: Chapter = Chapter {
             &[ABOUT, ("point", Type::POINT)],
             Type::LENGTH,
             "Its radius at the height of a point; 0 beyond the body's ends.",
-            |call| call.graph.spun(call.face(0)).map(|spun| spun.radius_at(spun.height_of(&call.vector(1)))).into(),
+            |call| {
+                call.graph
+                    .spun(call.face(0))
+                    .map(|spun| spun.radius_at(spun.height_of(&call.vector(1))))
+                    .into()
+            },
         )
         .costly(),
         measure(
@@ -48,8 +53,10 @@ pub const CHAPTER: Chapter = Chapter {
              hidden, or where only corners sweep past, as a hexagon's do.",
             |call| {
                 let spun = call.graph.spun(call.face(1));
-                spun.and_then(|it| it.after(call.graph, call.face(0), call.vector(2)).find(|it| !is_listed(call, it)))
-                    .into()
+                spun.and_then(|it| {
+                    it.after(call.graph, call.face(0), call.vector(2)).find(|it| !is_listed(call, it))
+                })
+                .into()
             },
         )
         .costly(),
