@@ -37,13 +37,19 @@ class InspectionPlan(Record):
     def to_text(self, format: str = "caq") -> str:
         """As `caq`, `qif`, `dmis` or `json`. Warns of what the format cannot hold."""
         text, losses = self._plan.write(format)
-        for loss in losses:
-            warnings.warn(loss, stacklevel=2)
+        _warn_of(losses)
         return text
+
+    def first_article(self) -> bytes:
+        """The first-article sheet, as the content of an `.xlsx` file."""
+        book, losses = self._plan.first_article()
+        _warn_of(losses)
+        return book
 
     def write(self, path: StrPath, format: str | None = None) -> None:
         """Writes a file whole or not at all, by default in the format of its extension."""
-        _write(Path(path), self.to_text(format or Path(path).suffix[1:] or "caq"))
+        format = format or Path(path).suffix[1:] or "caq"
+        _write(Path(path), self.first_article() if format.lower() == "xlsx" else self.to_text(format))
 
 
 class Report:
@@ -64,6 +70,11 @@ class Report:
 def _flattened(items: list[Json]) -> Iterator[Json]:
     for item in items:
         yield from _flattened(item["items"]) if item["item"] == "set" else [item]
+
+
+def _warn_of(losses: list[str]) -> None:
+    for loss in losses:
+        warnings.warn(loss, stacklevel=3)
 
 
 def _write(path: Path, content: str | bytes) -> None:

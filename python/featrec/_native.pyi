@@ -20,6 +20,7 @@ class Partition:
 @final
 class InspectionPlan:
     def write(self, format: str) -> tuple[str, list[str]]: ...
+    def first_article(self) -> tuple[bytes, list[str]]: ...
 
 def check_settings(settings: Mapping[str, object]) -> int:
     """Raises for a wrong setting, and gives the limit on a file's size."""

@@ -245,6 +245,11 @@ impl InspectionPlan {
     fn write(&self, py: Python, format: &str) -> PyResult<(String, Vec<String>)> {
         detached(py, || Ok(self.0.write(format.parse()?)))
     }
+
+    /// The workbook, and what it lacks.
+    fn first_article(&self, py: Python) -> PyResult<(Vec<u8>, Vec<String>)> {
+        detached(py, || self.0.first_article(featrec::Units::Millimetres))
+    }
 }
 
 #[pyfunction]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::failure::{Failure, Outcome};
-use super::flags::{Common, TolerancesFlag};
+use super::flags::{Common, TolerancesFlag, UnitsFlag};
 use super::inputs::Input;
 use super::output::format_of;
 use super::{stats, terminal};
@@ -21,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   featrec inspect shaft.step -o shaft.csv
   featrec inspect shaft.step --tolerances shaft.tol --general ISO2768-m -o shaft.qif
+  featrec inspect shaft.step --tolerances drawing.xlsx -o first-article.xlsx
   featrec inspect plan.csv --format dmis
 
 No collision-free path is planned.";
@@ -38,16 +39,8 @@ pub struct Arguments {
     output: Option<PathBuf>,
     #[command(flatten)]
     tolerances: TolerancesFlag,
-    /// Tolerances for what has none, such as ISO2768-m, ISO2768-mK or DIN7168-m
-    #[arg(long, value_name = "CLASS")]
-    general: Option<GeneralTolerance>,
-    /// Give keyways their standard's limits, for this seat of the key
-    #[arg(long, value_name = "SEAT", num_args = 0..=1, require_equals = true, default_missing_value = "normal",
-        value_parser = ["tight", "normal", "sliding"])]
-    keyway_limits: Option<String>,
-    /// Switch on the inspection rules with this `request` (repeatable)
-    #[arg(long, value_name = "NAME")]
-    request: Vec<String>,
+    #[command(flatten)]
+    standards: StandardFlags,
     /// Plan only this body, counted from 1
     #[arg(long, value_name = "N")]
     body: Option<usize>,
@@ -58,7 +51,32 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     dialect: Option<Dialect>,
     #[command(flatten)]
+    units: UnitsFlag,
+    #[command(flatten)]
     header: HeaderFlags,
+}
+
+/// The flags that add characteristics, which the report takes too.
+#[derive(Args)]
+pub struct StandardFlags {
+    /// Tolerances for what has none, such as ISO2768-m, ISO2768-mK or DIN7168-m
+    #[arg(long, value_name = "CLASS")]
+    general: Option<GeneralTolerance>,
+    /// Give keyways their standard's limits, for this seat of the key
+    #[arg(long, value_name = "SEAT", num_args = 0..=1, require_equals = true, default_missing_value = "normal",
+        value_parser = ["tight", "normal", "sliding"])]
+    keyway_limits: Option<String>,
+    /// Switch on the inspection rules with this `request` (repeatable)
+    #[arg(long, value_name = "NAME")]
+    request: Vec<String>,
+}
+
+impl StandardFlags {
+    pub fn wishes(&self) -> InspectOptions {
+        let keyways = self.keyway_limits.iter().map(|seat| format!("keyway.{seat}"));
+        let requests = self.request.iter().cloned().chain(keyways).collect();
+        InspectOptions { general: self.general, requests, ..InspectOptions::default() }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -74,6 +92,8 @@ enum Format {
     Dmis,
     /// The plan itself
     Json,
+    /// The first-article sheet, after AS9102 Form 3
+    Xlsx,
 }
 
 #[derive(Args)]
@@ -144,23 +164,25 @@ impl HeaderFlags {
 }
 
 impl Arguments {
-    fn format(&self) -> PlanFormat {
-        match self.format.or_else(|| format_of(self.output.as_deref()?)).unwrap_or(Format::Caq) {
+    /// `None` for the workbook.
+    fn text_format(&self) -> Option<PlanFormat> {
+        Some(match self.format.or_else(|| format_of(self.output.as_deref()?)).unwrap_or(Format::Caq) {
             Format::Caq if self.probing_points => PlanFormat::CaqWithPoints,
             Format::Caq => PlanFormat::Caq,
             Format::Qif => PlanFormat::Qif,
             Format::Dmis => PlanFormat::Dmis,
             Format::Json => PlanFormat::Json,
-        }
+            Format::Xlsx => return None,
+        })
     }
 
     /// A flag that was given and that only a part can follow.
     fn flag_for_parts(&self) -> Option<&'static str> {
         let flags = [
             ("--tolerances", self.tolerances.path().is_some()),
-            ("--general", self.general.is_some()),
-            ("--keyway-limits", self.keyway_limits.is_some()),
-            ("--request", !self.request.is_empty()),
+            ("--general", self.standards.general.is_some()),
+            ("--keyway-limits", self.standards.keyway_limits.is_some()),
+            ("--request", !self.standards.request.is_empty()),
             ("--body", self.body.is_some()),
         ];
         flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
@@ -170,13 +192,10 @@ impl Arguments {
         let (rules, options) = (common.load_rules()?, common.options());
         let part =
             self.tolerances.added_to(Input::new(&self.file).part_in(bytes, &options)?, &rules, &options)?;
-        let keyways = self.keyway_limits.iter().map(|seat| format!("keyway.{seat}"));
         let wishes = InspectOptions {
             dialect: self.dialect.unwrap_or_default(),
-            general: self.general,
-            requests: self.request.iter().cloned().chain(keyways).collect(),
             body: self.body,
-            ..InspectOptions::default()
+            ..self.standards.wishes()
         };
         let mut plan = inspect_watched(&part, &rules, &options, &wishes, |study| {
             if common.stats {
@@ -195,6 +214,9 @@ impl Arguments {
 pub fn run(arguments: Arguments, common: &Common) -> Outcome {
     let inputs = arguments.tolerances.beside(std::slice::from_ref(&arguments.file))?;
     let mut output = common.output(arguments.output.as_deref(), &inputs)?;
+    if arguments.text_format().is_none() && output.is_terminal() {
+        return Err(Failure::usage("a workbook is no text; name a file with -o OUT.xlsx"));
+    }
     let (input, options) = (Input::new(&arguments.file), common.options());
     let bytes = input.bytes(&options)?;
     let plan = match (caq::is_plan(&bytes), arguments.flag_for_parts()) {
@@ -210,8 +232,14 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         )?;
     plan.dialect = arguments.dialect.unwrap_or(plan.dialect);
     arguments.header.fill(&mut plan.header);
-    let (text, losses) = plan.write(arguments.format());
+    let (bytes, losses) = match arguments.text_format() {
+        Some(format) => {
+            let (text, losses) = plan.write(format);
+            (text.into_bytes(), losses)
+        }
+        None => plan.first_article(arguments.units.get())?,
+    };
     terminal::warnings(&input.name(), plan.warnings.iter().chain(&losses));
-    output.write_all(text.as_bytes())?;
+    output.write_all(&bytes)?;
     output.finish()
 }

@@ -8,6 +8,7 @@ use clap::Args;
 use super::failure::{Failure, Outcome};
 use super::flags::{Common, LotFlags, TolerancesFlag, UnitsFlag};
 use super::inputs::{self, Input};
+use super::inspect::StandardFlags;
 use super::{stats, terminal};
 use crate::export::report::Report;
 use crate::features::Study;
@@ -30,10 +31,15 @@ pub struct Arguments {
     #[command(flatten)]
     tolerances: TolerancesFlag,
     #[command(flatten)]
+    standards: StandardFlags,
+    #[command(flatten)]
     lot: LotFlags,
 }
 
-pub fn run(Arguments { file, output, units, tolerances, lot }: Arguments, common: &Common) -> Outcome {
+pub fn run(
+    Arguments { file, output, units, tolerances, standards, lot }: Arguments,
+    common: &Common,
+) -> Outcome {
     let paths = std::slice::from_ref(&file);
     if inputs::several(paths) {
         return Err(Failure::usage(format!("{} is a folder; a report is for one file", file.display())));
@@ -55,7 +61,7 @@ pub fn run(Arguments { file, output, units, tolerances, lot }: Arguments, common
             stats::add_rules(study.stats());
         }
     };
-    let report = Report::new(&part, &rules, &options, &name, units.get(), watch)
+    let report = Report::new(&part, &rules, &options, &name, units.get(), &standards.wishes(), watch)
         .map_err(|error| error.in_file(input.name()))?;
     terminal::warnings(&input.name(), &report.warnings);
     output.write_all(report.html()?.as_bytes())?;

@@ -33,14 +33,7 @@ pub fn write(plan: &InspectionPlan) -> (String, Vec<String>) {
         match step {
             Step::Remark(text) => writer.comment(text),
             Step::Define(feature) => writer.feature(*feature),
-            Step::Label(datum) => {
-                let datum = &program.datums[*datum];
-                writer.statement(&format!(
-                    "DATDEF/{},DAT({})",
-                    writer.actual(datum.features[0]),
-                    datum.label
-                ));
-            }
+            Step::Label(datum) => writer.datum(*datum),
             Step::Align(aligning) => writer.alignment(aligning),
             Step::Judge(check) => writer.check(check),
         }
@@ -235,41 +228,106 @@ impl Writer<'_> {
         }
     }
 
-    fn check(&mut self, check: &Check) {
-        let tolerance = self.tolerance(check);
-        if let Some(characteristic) = check.characteristic {
-            let lost = |qualifier: &String| !qualifier.contains("material");
-            if tolerance.is_none() || characteristic.qualifiers().iter().any(lost) {
-                self.comment(&format!("{}: {}", check.element.name, characteristic.callout()));
-                let kind = characteristic.kind();
-                self.commented.push(if tolerance.is_none() {
-                    kind
-                } else {
-                    format!("some modifiers of {kind}")
-                });
-            }
-        } else {
-            // DMIS has distances and angles only as tolerances, and limits of zero would fail every part.
-            let nominal = number(check.element.size.unwrap_or(0.0));
-            return self.comment(&format!("{} is {nominal}, and has no limits", check.element.name));
+    fn datum(&mut self, at: usize) {
+        let datum = &self.program.datums[at];
+        if datum.parts.len() > 2 {
+            let parts: Vec<_> = datum.parts.iter().map(|&part| &*self.program.datums[part].label).collect();
+            self.comment(&format!("Datum {} stands for {}", datum.label, parts.join("-")));
         }
-        let Some(tolerance) = tolerance else { return };
-        let name = check.characteristic.map_or("VALUE", |characteristic| &characteristic.name);
-        let label = self.names.unique(&format!("{}_{name}", check.element.name));
-        self.statement(&format!("T({label})=TOL/{tolerance}"));
-        self.statement(&format!("OUTPUT/{},TA({label})", self.actuals(&check.features)));
+        if let [first, _, ..] = datum.features[..] {
+            self.comment(&format!("Datum {} rests on {}", datum.label, self.actuals(&datum.features)));
+            self.commented.push(format!("datum {}'s features beside {}", datum.label, self.labels[first]));
+        }
+        self.statement(&format!("DATDEF/{},DAT({})", self.actual(datum.features[0]), datum.label));
+    }
+
+    fn check(&mut self, check: &Check) {
+        let element = check.element;
+        let Some(characteristic) = check.characteristic else {
+            // DMIS has distances and angles only as tolerances, and limits of zero would fail every part.
+            if !element.shape.is_geometry() {
+                self.comment(&format!(
+                    "{} is {}, and has no limits",
+                    element.name,
+                    number(element.size.unwrap_or(0.0))
+                ));
+            }
+            return;
+        };
+        let outputs = match check.features[..] {
+            _ if element.shape.is_geometry() => {
+                check.features.iter().map(|&own| (own, self.actual(own))).collect()
+            }
+            _ => vec![(check.features[0], self.actuals(&check.features))],
+        };
+        let is_held = self.tolerance(check, element).is_some();
+        let is_lost =
+            |qualifier: &String| !qualifier.contains("material") && !qualifier.starts_with("composite");
+        let kind = characteristic.kind();
+        let losses = [
+            (!is_held).then(|| kind.clone()),
+            (is_held && characteristic.qualifiers().iter().any(is_lost))
+                .then(|| format!("some modifiers of {kind}")),
+            (!check.segments.is_empty()).then(|| format!("the lower segment of a composite {kind}")),
+        ];
+        if losses.iter().any(Option::is_some) {
+            characteristic
+                .callouts()
+                .for_each(|callout| self.comment(&format!("{}: {callout}", element.name)));
+        }
+        self.commented.extend(losses.into_iter().flatten());
+        for (feature, mut actuals) in outputs {
+            let own = if element.shape.is_geometry() { self.program.element(feature) } else { element };
+            let Some(mut tolerance) = self.tolerance(check, own) else { continue };
+            if let (Shape::Distance, &[from, to]) = (element.shape, &check.features[..]) {
+                let way;
+                (way, actuals) = self.way_between(from, to, element);
+                tolerance.push_str(&way);
+            }
+            let label = self.names.unique(&format!("{}_{}", own.name, characteristic.name));
+            self.statement(&format!("T({label})=TOL/{tolerance}"));
+            self.statement(&format!("OUTPUT/{actuals},TA({label})"));
+        }
+    }
+
+    /// How a distance is taken, and between what. From point to point it would run askew to a plane or
+    /// an axis, so it goes along a coordinate axis, or else to a foot that is constructed here.
+    fn way_between(&mut self, from: usize, to: usize, distance: &Element) -> (String, String) {
+        let (start, goal) = (self.program.element(from).position, self.program.element(to));
+        let offset = goal.position - start;
+        let (run, way) = match goal.unit_direction() {
+            Some(normal) if goal.shape == Shape::Plane => (normal * offset.dot(&normal), normal),
+            Some(axis) if goal.shape.is_axial() => {
+                (offset - axis * offset.dot(&axis), offset - axis * offset.dot(&axis))
+            }
+            _ => return (",PT2PT".into(), self.actuals(&[from, to])),
+        };
+        // A file's distance may really be one between the positions.
+        let nominal = distance.size.unwrap_or(0.0);
+        if (offset.norm() - nominal).abs() + 0.01 < (run.norm() - nominal).abs() {
+            return (",PT2PT".into(), self.actuals(&[from, to]));
+        }
+        if let Some(axis) =
+            way.try_normalize(1e-6).and_then(|way| (0..3).find(|&axis| way[axis].abs() > 1.0 - 1e-10))
+        {
+            return (format!(",{}AXIS,AVG", AXES[axis]), self.actuals(&[from, to]));
+        }
+        let foot = self.names.unique(&format!("{}_FOOT", distance.name));
+        let normal = way.try_normalize(1e-6).unwrap_or(Vec3::z());
+        self.statement(&format!("F({foot})=FEAT/POINT,CART,{},{}", point(start + run), vector(normal)));
+        self.statement(&format!("CONST/POINT,F({foot}),PROJPT,{}", self.actuals(&[from, to])));
+        (",PT2PT".into(), format!("{},FA({foot})", self.actual(from)))
     }
 
     /// The parameters of a TOL statement, if DMIS has one for the check.
-    fn tolerance(&self, check: &Check) -> Option<String> {
-        let (shape, nominal) = (check.element.shape, number(check.element.size.unwrap_or(0.0)));
+    fn tolerance(&self, check: &Check, element: &Element) -> Option<String> {
+        let (shape, nominal) = (element.shape, number(element.size.unwrap_or(0.0)));
         let limits = match check.limits() {
             [Some(lower), Some(upper)] => format!("{},{}", number(lower), number(upper)),
-
             _ => return None,
         };
-        Some(match (check.controls(), shape) {
-            (Control::Size, Shape::Distance) => format!("DISTB,NOMINL,{nominal},{limits},PT2PT"),
+        Some(match (check.controls, shape) {
+            (Control::Size, Shape::Distance) => format!("DISTB,NOMINL,{nominal},{limits}"),
             (Control::Size, Shape::Angle) => format!("ANGLB,{nominal},{limits}"),
             (_, Shape::Distance | Shape::Angle) => return None,
             (Control::Size, Shape::Circle | Shape::Cylinder | Shape::Sphere) => format!("DIAM,{limits}"),
@@ -279,11 +337,17 @@ impl Writer<'_> {
             (Control::Size, Shape::Ellipse) => format!("DIAM,{limits},MINOR"),
             (Control::Length, Shape::Ellipse) => format!("DIAM,{limits},MAJOR"),
             (Control::Coordinate(axis), _) => format!("CORTOL,{}AXIS,{limits}", AXES[axis]),
-            _ => self.geometric(check, check.characteristic?, &limits)?,
+            _ => self.geometric(check, check.characteristic?, shape, &limits)?,
         })
     }
 
-    fn geometric(&self, check: &Check, characteristic: &Characteristic, limits: &str) -> Option<String> {
+    fn geometric(
+        &self,
+        check: &Check,
+        characteristic: &Characteristic,
+        shape: Shape,
+        limits: &str,
+    ) -> Option<String> {
         let datum = |(datum, own): &(usize, String)| {
             let modifier =
                 Some(characteristic.datum_material(own)).filter(|&found| found != Material::Regardless);
@@ -292,12 +356,11 @@ impl Writer<'_> {
         };
         let datums: String =
             check.frame.iter().flat_map(|&frame| &self.program.frames[frame].datums).map(datum).collect();
-        if datums.is_empty() && characteristic.controls.needs_datum() {
+        if datums.is_empty() && characteristic.controls.needs_datum() || characteristic.is_per_unit() {
             return None;
         }
         let zone = number(characteristic.zone());
         let bonus = format!("{zone},{}", material(characteristic.material()));
-        let shape = check.element.shape;
         Some(match characteristic.controls {
             Control::Position => {
                 format!("POS,{},{bonus}{datums}", if shape.is_figure() { "2D" } else { "3D" })

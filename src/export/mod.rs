@@ -20,5 +20,6 @@ pub mod routing;
 pub mod rows;
 mod svg;
 pub mod table;
+mod xlsx;
 
 pub use self::parquet::ParquetWriter;

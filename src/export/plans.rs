@@ -1,8 +1,12 @@
 //! Inspection plans as files.
 
-use super::{caq, dmis, qif};
+use std::borrow::Cow;
+
+use super::{caq, dmis, qif, xlsx};
 use crate::error::{Error, Result};
-use crate::inspection::InspectionPlan;
+use crate::features::Units;
+use crate::inspection::steps::Program;
+use crate::inspection::{Dialect, InspectionPlan};
 
 /// What an inspection plan can be written as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,15 +44,36 @@ impl std::str::FromStr for PlanFormat {
 impl InspectionPlan {
     /// The file's text, and a warning for each thing that the format cannot hold.
     pub fn write(&self, format: PlanFormat) -> (String, Vec<String>) {
-        match format {
-            PlanFormat::Caq => caq::write(self, false),
-            PlanFormat::CaqWithPoints => caq::write(self, true),
-            PlanFormat::Qif => qif::write(self),
-            PlanFormat::Dmis => dmis::write(self),
+        let has_mirror_layer = match format {
+            PlanFormat::Caq | PlanFormat::CaqWithPoints => self.dialect == Dialect::Audi,
+            other => other == PlanFormat::Json,
+        };
+        let (plan, warnings) =
+            if has_mirror_layer { (Cow::Borrowed(self), Vec::new()) } else { self.with_mirror_images() };
+        let (text, losses) = match format {
+            PlanFormat::Caq => caq::write(&plan, false),
+            PlanFormat::CaqWithPoints => caq::write(&plan, true),
+            PlanFormat::Qif => qif::write(&plan),
+            PlanFormat::Dmis => dmis::write(&plan),
             PlanFormat::Json => (
                 serde_json::to_string_pretty(self).expect("a plan has only names for keys") + "\n",
                 Vec::new(),
             ),
-        }
+        };
+        (text, [warnings, losses].concat())
+    }
+
+    /// The first-article sheet as an `.xlsx` workbook, and a warning for each thing that it lacks.
+    /// Its rows have the numbers that the characteristics have in QIF and in the report.
+    ///
+    /// # Errors
+    ///
+    /// If the plan has more characteristics than a sheet has rows.
+    pub fn first_article(&self, units: Units) -> Result<(Vec<u8>, Vec<String>)> {
+        let (plan, warnings) = self.with_mirror_images();
+        let program = Program::of(&plan);
+        let book = xlsx::write(&program, &self.header, units)
+            .map_err(|error| Error::limit(format!("the sheet cannot be written: {error}")))?;
+        Ok((book, [warnings, program.warnings].concat()))
     }
 }

@@ -21,6 +21,7 @@ mod tolerances;
 
 pub use checks::{check_caq, off_the_part};
 pub use elements::freedoms::{Heading, Setting};
+pub use elements::three_two_one::plane_line_point;
 pub use plan::*;
 pub use tolerances::callout::Material;
 pub use tolerances::general::GeneralTolerance;

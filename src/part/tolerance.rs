@@ -53,6 +53,14 @@ pub struct Tolerance {
     pub details: BTreeMap<String, String>,
 }
 
+impl Tolerance {
+    /// A dimension's lower and upper deviation. `R0.5 MAX` has an upper one only.
+    pub(crate) fn deviations(&self) -> [Option<f64>; 2] {
+        let bound = |word: &str| self.modifiers.iter().any(|modifier| modifier == word).then_some(0.0);
+        [self.lower.or(bound("minimum")), self.upper.or(bound("maximum"))]
+    }
+}
+
 /// A datum, given by faces or by targets on them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Datum {

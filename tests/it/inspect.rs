@@ -53,7 +53,7 @@ impl Rows {
     }
 }
 
-fn elements(items: &Value) -> Vec<&Value> {
+pub fn elements(items: &Value) -> Vec<&Value> {
     items
         .as_array()
         .unwrap()
@@ -236,8 +236,9 @@ fn a_sheet_gets_its_thickness_edge_points_and_flanged_holes() {
     assert_eq!([&hole[17], &hole[22], &hole[23]], ["2.0000", "3.0000", "8.0000"]);
     assert_eq!(rows.sized("SLT", 10.0)[8..11], ["ROUND", "10.0000", "24.0000"]);
     let edges: Vec<_> = rows.0.iter().filter(|row| row[0] == "BPT").collect();
+    // The vector of a cut edge points off the sheet.
     let at_the_left =
-        |row: &&Vec<String>| row[2] == "0.0000" && row[5..9] == ["1.000000", "0.000000", "0.000000", "FLAT"];
+        |row: &&Vec<String>| row[2] == "0.0000" && row[5..9] == ["-1.000000", "0.000000", "0.000000", "FLAT"];
     assert_eq!((edges.len(), edges.into_iter().filter(at_the_left).count()), (10, 3));
 }
 
@@ -335,4 +336,70 @@ fn check_lists_the_elements_that_have_left_the_part() {
         .collect();
     gone.sort_unstable();
     assert_eq!((run.status, gone), (1, vec!["CHA1_CON", "GRO1_CYL", "HOL1_CIR", "HOL1_CYL", "KEY1_SLT"]));
+}
+
+const SPINDLE: &str = "fixtures/plans/spindle.step";
+
+#[test]
+fn a_shaft_gets_what_its_inspector_looks_for() {
+    let scratch = Scratch::new();
+    let drawing = scratch.write("spindle.tol", "general ISO 2768-mK\nM24x2-6g\nSW30 h13");
+    let rows = Rows::of(&[SPINDLE, "--tolerances", &drawing]);
+    assert_eq!(["KEY1_LENGT", "KEY1_PLACE"].map(|name| rows.named(name)[9].clone()), ["30.0000", "10.0000"]);
+    // h13 is 0/−330 µm at 30 mm.
+    let is_across =
+        |row: &&Vec<String>| row[0] == "DIST-C" && row[1].starts_with("POL1") && row[9] == "30.0000";
+    let flats: Vec<_> = rows.0.iter().filter(is_across).map(|row| rows.limits(row)).collect();
+    assert_eq!(flats, [["4,-0.3300,0.0000"]; 3]);
+    let crest = rows.sized("CYL", 24.0);
+    assert_eq!((rows.limits(crest), rows.text(crest)), (vec![], vec!["thread M24x2-6g by gauge".into()]));
+}
+
+#[test]
+fn a_shaft_is_aligned_on_its_bearing_seats_and_clocked_on_its_keyway() {
+    let plan = featrec(["inspect", SPINDLE, "--format", "json"]).json();
+    let all = elements(&plan["items"]);
+    let named = |name: &Value| *all.iter().find(|element| element["name"] == *name).unwrap();
+    let alignment =
+        plan["items"].as_array().unwrap().iter().find(|item| item["item"] == "alignment").unwrap();
+    let [axis, shoulder, clock] = [0, 1, 2].map(|at| named(&alignment["references"][at]["name"]));
+    let seats = [0, 1].map(|at| named(&axis["construction"]["inputs"][at]));
+    let mut places =
+        seats.map(|seat| [&seat["size"], &seat["position"][2]].map(|value| value.as_f64().unwrap()));
+    places.sort_by(|a, b| a[1].total_cmp(&b[1]));
+    assert_eq!(places, [[25.0, 67.5], [25.0, 102.5]]);
+    assert!([75.0, 95.0].contains(&shoulder["position"][2].as_f64().unwrap()), "{shoulder}");
+    assert_eq!((&clock["name"], &clock["position"][1]), (&json!("KEY1_MID"), &json!(0.0)));
+}
+
+#[test]
+fn a_threads_crest_aligns_nothing() {
+    let scratch = Scratch::new();
+    let drawing = scratch.write("spindle.tol", "2× M25x1.5\nØ24 M24x2");
+    let rows = Rows::of(&[SPINDLE, "--tolerances", &drawing]);
+    let is_round = |name: &&String| rows.named(name)[0] == "CYL";
+    let axes: Vec<_> =
+        rows.named("ALIGN")[3..].iter().filter(is_round).map(|name| &*rows.named(name)[9]).collect();
+    assert_eq!(axes, ["22.0000"]);
+}
+
+#[test]
+fn a_321_alignment_is_a_plane_a_line_and_a_point() {
+    // Each point is the corner, or the place on the axis, at which the chosen faces meet.
+    for part in [BLOCK, SHAFT, SPINDLE, "fixtures/toleranced-shaft.arctec"] {
+        let rows = Rows::of(&[part]);
+        let at = rows.0.iter().position(|row| row[0] == "ALG").unwrap();
+        assert_eq!(rows.0[at][2..], ["321", "3"], "{part}");
+        let [plane, line, point] = [1, 2, 3].map(|after| rows.named(&rows.0[at + after][1]));
+        assert_eq!(
+            [plane, line, point].map(|row| row[0].trim_end_matches("-C")),
+            ["PLN", "LN", "PT"],
+            "{part}"
+        );
+        let vector =
+            |row: &[String], at: usize| [at, at + 1, at + 2].map(|at| row[at].parse::<f64>().unwrap()).into();
+        let [normal, along, on_line, place]: [nalgebra::Vector3<f64>; 4] =
+            [vector(plane, 5), vector(line, 5), vector(line, 2), vector(point, 2)];
+        assert!(normal.dot(&along).abs() < 1e-5 && (place - on_line).cross(&along).norm() < 1e-3, "{part}");
+    }
 }

@@ -3,6 +3,8 @@
 mod arctec;
 mod batch;
 mod convert;
+mod drawings;
+mod first_article;
 mod flat_and_freeform;
 mod graph;
 mod inspect;

@@ -343,3 +343,51 @@ fn a_plan_becomes_a_dmis_program() {
         "a layer below 0 is not measured"
     );
 }
+
+#[test]
+fn six_reference_points_are_an_alignment() {
+    let points = "RPT,Z1,0,0,5\nRPT,Z2,40,0,5\nRPT,Z3,0,30,5\nRPT,Y4,10,2,0\nRPT,Y5,30,2,0\n";
+    let statements = dmis_statements(
+        &inspect(with_header(&format!("RSY,NET,6\n{points}RPT,X6,3,9,0\n")), &["-f", "dmis"]).ok(),
+    );
+    let expected = [
+        "MEAS/POINT,F(X6),1",
+        "CONST/PLANE,F(NET_PLANE),BF,FA(Z1),FA(Z2),FA(Z3)",
+        "CONST/LINE,F(NET_LINE),BF,FA(Y4),FA(Y5)",
+        "D(D_NET2)=TRANS/XORIG,FA(X6),YORIG,FA(NET_LINE),ZORIG,FA(NET_PLANE)",
+        "D(D_NET3)=TRANS/XORIG,-3.0000,YORIG,-2.0000,ZORIG,-5.0000",
+    ];
+    assert!(expected.iter().all(|wanted| statements.iter().any(|own| own == wanted)), "{statements:#?}");
+    assert!(
+        inspect(with_header(&format!("RSY,NET,5\n{points}")), &["-f", "qif"])
+            .stderr
+            .contains("NET is no alignment")
+    );
+}
+
+#[test]
+fn an_alignment_that_leaves_the_part_free_gets_a_warning() {
+    // P1 is touched along Z, as the plane is.
+    let run = inspect(PLAN.replace("RFT,E2", "RFT,P1"), &["-f", "dmis"]);
+    assert!(
+        run.stderr.contains("ABC fixes only 5 of the six") && !run.stdout.contains("XORIG,FA(P1)"),
+        "{run:?}"
+    );
+    assert!(!inspect(PLAN, &["-f", "dmis"]).stderr.contains("ABC fixes"));
+}
+
+#[test]
+fn audis_layer_1_is_measured_on_both_sides() {
+    let plan = with_header("VER,4,1.4,MTA,2\nPT,A,1,-20,3,0,0.6,0.8,,,,,,,,,1\nPT,B,1,-30,3,0,0,1\n");
+    let touched = |plan: &str| -> Vec<_> {
+        let statements = dmis_statements(&inspect(plan, &["-f", "dmis"]).ok());
+        statements
+            .iter()
+            .filter_map(|own| Some(own.strip_prefix("PTMEAS/CART,1.0000,")?.to_owned()))
+            .collect()
+    };
+    let both = ["-20.0000,3.0000,0.000000,-0.600000,-0.800000", "20.0000,3.0000,0.000000,0.600000,-0.800000"];
+    assert_eq!((&touched(&plan)[..2], touched(&plan).len()), (&both.map(String::from)[..], 3));
+    assert_eq!(touched(&inspect(&plan, &["--dialect", "daimler"]).ok()), touched(&plan));
+    assert_eq!(data(&inspect(&plan, &[]).ok()).len(), 2);
+}

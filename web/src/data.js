@@ -88,7 +88,7 @@
  * @property {string} [method]
  * @property {string[]} [modifiers]
  * @property {string} [zone]
- * @property {Record<string, string>} [details]
+ * @property {Record<string, string>} [details] Among a feature's, `size` names the parameter that it limits.
  */
 
 /**
@@ -117,18 +117,17 @@
  * @property {string} shape
  * @property {string} nominal
  * @property {string[]} inputs
- * @property {Characteristic[]} characteristics
+ * @property {Balloon[]} balloons
  * @property {number[]} faces
  * @property {Probe[]} probes
  */
 
 /**
- * @typedef {object} Characteristic
- * @property {string} name
- * @property {string | { coordinate?: number }} controls
- * @property {number | null} lower
- * @property {number | null} upper
- * @property {Tolerance} [source]
+ * @typedef {object} Balloon
+ * @property {number} number As in QIF and on the first-article sheet.
+ * @property {string} text
+ * @property {boolean} limited
+ * @property {Probe[]} probes Where its leader may end.
  */
 
 /** @typedef {{ position: number[], normal: number[] }} Probe */

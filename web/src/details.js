@@ -67,7 +67,7 @@ function aboutFeature(state, body, feature) {
   return [
     factList(feature.sizes.map(([name, value]) => [heading(name), value])),
     factList([
-      ["Tolerances", toleranceBadges(feature.tolerances)],
+      ["Tolerances", toleranceBadges(feature.tolerances.filter((entry) => !entry.details?.size))],
       ["Sits on", links(feature.parent ? [feature.parent] : [])],
       ["Members", links(feature.children ?? [])],
       ["Faces", feature.faces.join(", ")],

@@ -19,13 +19,18 @@ const MOST_ROWS = 12;
 /** @typedef {{ text: string, nodes: number[], x: number, radius: number, from?: number }} Diameter */
 /** @typedef {{ text: string, nodes: number[], from: number, to: number, row: number, middle: number }} Length */
 
-/** @type {(body: Body, type: string, nominal: number, nodes: number[]) => string} */
-function withLimits(body, type, nominal, nodes) {
+/**
+ * A figure with its limits. `isAlong` tells the nodes that such a tolerance may lie on.
+ * @type {(body: Body, nominal: number, nodes: number[], isAlong: (node: number) => boolean) => string}
+ */
+function withLimits(body, nominal, nodes, isAlong) {
   /** @param {Tolerance} entry */
-  const applies = (entry) =>
-    entry.type === type &&
-    Math.abs((entry.nominal ?? nominal) - nominal) < 2e-3 &&
-    nodes.some((node) => body.nodesOfFaces(entry.faces).has(node));
+  function applies({ type, faces, nominal: stated }) {
+    if ((type !== "size" && type !== "distance") || Math.abs((stated ?? nominal) - nominal) > 2e-3)
+      return false;
+    const own = body.nodesOfFaces(faces);
+    return nodes.some((node) => own.has(node)) && [...own].every(isAlong);
+  }
   const tolerance = body.data.tolerances.find(
     (entry) => applies(entry) && (entry.fit ?? entry.upper ?? entry.lower) !== undefined,
   );
@@ -59,7 +64,7 @@ export function diameters(body, { rings, length, diameter }, cuts, scale) {
     const nodes = group.map(({ node }) => node);
     const entry = {
       nodes,
-      text: `Ø${withLimits(body, "size", ring.diameter, nodes)}`,
+      text: `Ø${withLimits(body, ring.diameter, nodes, (node) => body.data.nodes[node].surface === "cylinder")}`,
       radius: (ring.diameter * scale) / 2,
     };
     const spots = group
@@ -170,7 +175,14 @@ export function lengths(body, profile, scale) {
   for (const [start, end, nodes] of spans) {
     const [from, to] = [start * scale, end * scale];
     if (placed.some((other) => Math.abs(other.from - from) + Math.abs(other.to - to) < near)) continue;
-    const text = withLimits(body, "distance", end - start, nodes);
+    // A diameter of the same value, or a length between other shoulders, is another size.
+    const isAnEnd = (/** @type {number} */ node) =>
+      rings.every(
+        (ring) =>
+          ring.node !== node ||
+          (ring.form === "shoulder" && [start, end].some((x) => Math.abs(ring.from - x) < near)),
+      );
+    const text = withLimits(body, end - start, nodes, isAnEnd);
     const width = text.length * LETTER_WIDTH + 2;
     // A figure that does not fit between its lines stands beside them, towards the nearer end.
     const aside = start + end < 2 * divide ? from - 2.5 - width / 2 : to + 2.5 + width / 2;

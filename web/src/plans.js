@@ -1,13 +1,13 @@
 // The tabs for the inspection plan and the process plan.
 
 /** @import { Body } from "./body.js" */
-/** @import { Characteristic, ElementSet, MeasuredElement, Note, Operation, Routing } from "./data.js" */
+/** @import { ElementSet, MeasuredElement, Note, Operation, Routing } from "./data.js" */
 /** @import { Selection, State } from "./state.js" */
 import { featureLinks } from "./details.js";
 import { choosable, html, notice, paged, refill, swatch } from "./dom.js";
 import { typeColour } from "./palette.js";
 import { featureTitle } from "./tree.js";
-import { counted, deviations, heading, toleranceText, words } from "./wording.js";
+import { counted, heading } from "./wording.js";
 
 /**
  * Lists each body's content. In an assembly it is made when the body is opened.
@@ -26,13 +26,6 @@ function listByBody({ bodies }, panel, content) {
   );
 }
 
-/** @type {(characteristic: Characteristic, element: MeasuredElement) => string} */
-function characteristicText({ controls, lower, upper, source }, { shape }) {
-  if (source) return toleranceText(source);
-  const name = typeof controls === "string" ? words(controls) : ("XYZ"[controls.coordinate ?? -1] ?? "");
-  return `${name} ${deviations(lower, upper, controls === "size" && (shape === "cone" || shape === "angle"))}`;
-}
-
 /** @type {(state: State, body: Body, set: ElementSet) => HTMLElement} */
 function elementSet(state, body, { name, feature: id, elements }) {
   const feature = body.features.get(id ?? "");
@@ -43,7 +36,8 @@ function elementSet(state, body, { name, feature: id, elements }) {
     const own = body.nodesOfFaces(all.flatMap((element) => element.faces));
     const nodes = own.size || !feature ? own : body.nodesOfFeatures([feature]);
     const probes = all.flatMap((element) => element.probes);
-    state.selectNodes(body, nodes, { row, probes, approach: feature?.direction ?? undefined, turn: true });
+    const approach = feature?.direction ?? undefined;
+    state.selectNodes(body, nodes, { row, probes, elements: chosen, approach, turn: true });
   };
   /** @param {MeasuredElement} element */
   const row = (element) =>
@@ -55,8 +49,13 @@ function elementSet(state, body, { name, feature: id, elements }) {
         { class: "wording" },
         html("b", {}, heading(element.shape)),
         html("span", {}, element.nominal),
-        element.characteristics.map((entry) =>
-          html("span", { class: "badge" }, characteristicText(entry, element)),
+        element.balloons.map(({ number, text, limited }) =>
+          html(
+            "span",
+            { class: limited ? "badge" : "badge unlimited" },
+            html("span", { class: "balloon-number" }, `${number}`),
+            text,
+          ),
         ),
         element.inputs.length > 0 && html("small", {}, `from ${element.inputs.join(", ")}`),
       ),

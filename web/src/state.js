@@ -1,7 +1,7 @@
 // What the reader has chosen. Every part of the page follows it.
 
 /** @import { Body } from "./body.js" */
-/** @import { Feature, Probe } from "./data.js" */
+/** @import { Feature, MeasuredElement, Probe } from "./data.js" */
 /** @import { Vec } from "./vector.js" */
 
 /**
@@ -13,6 +13,7 @@
  * @property {boolean} [picked] The lit faces were picked one by one.
  * @property {number} [node] The face that was clicked.
  * @property {Probe[]} [probes] Probing points to single out.
+ * @property {MeasuredElement[]} [elements] Those whose balloons are shown.
  * @property {Vec} [approach] The way that a tool comes, to look along.
  * @property {boolean} [turn] The view should turn to it.
  * @property {HTMLElement} [row] The row or button that stands for it.

@@ -6,7 +6,7 @@
 import { categoryColour } from "./body.js";
 import { choosable, html, notice, paged, refill, swatch } from "./dom.js";
 import { dot } from "./vector.js";
-import { areaText, counted, heading, toleranceBadge, toleranceText, words } from "./wording.js";
+import { areaText, counted, heading, sizeBadge, toleranceText, words } from "./wording.js";
 
 /**
  * @typedef {object} Branch
@@ -152,7 +152,7 @@ function branchElement(branch, depth) {
     event.stopPropagation();
     fold(Boolean(group.hidden));
   }
-  const badges = new Map(feature?.tolerances.map((entry) => [toleranceBadge(entry), toleranceText(entry)]));
+  const badges = new Map(feature?.tolerances.map((entry) => [sizeBadge(entry), toleranceText(entry)]));
   const row = html(
     "div",
     {

@@ -3,6 +3,7 @@
 /** @import { Scene } from "./renderer.js" */
 /** @import { State } from "./state.js" */
 /** @import { Vec } from "./vector.js" */
+import { drawBalloons } from "./balloons.js";
 import { Camera } from "./camera.js";
 import { byId, html, notice, refill, svg } from "./dom.js";
 import { followGestures } from "./gestures.js";
@@ -41,6 +42,7 @@ class Viewer {
   #drawPending = false;
   /** The reader has not moved the camera, so it may follow the window's size. */
   #framed = true;
+  #balloons = svg("svg", { id: "balloons" });
   #triad = svg("svg", { id: "triad", viewBox: "-40 -40 80 80", "aria-hidden": "true" });
 
   /** @param {State} state @param {HTMLCanvasElement} canvas @param {WebGL2RenderingContext} gl */
@@ -49,7 +51,7 @@ class Viewer {
     this.canvas = canvas;
     this.renderer = new Renderer(gl, state.all);
     this.scene = sceneOf(state);
-    canvas.after(this.#triad);
+    canvas.after(this.#balloons, this.#triad);
     this.#reset();
     this.#listen();
     canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
@@ -148,6 +150,7 @@ class Viewer {
       else this.#turn = null;
     }
     this.renderer.draw(this.scene, this.camera);
+    drawBalloons(this.#balloons, this.state, this.scene, this.camera, this.canvas);
     const arms = AXES.map((axis, at) => {
       const [x, y] = [dot(axis, this.camera.right), -dot(axis, this.camera.up)];
       const label = svg("text", { x: 32 * x, y: 32 * y }, "XYZ"[at]);

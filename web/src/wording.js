@@ -61,7 +61,7 @@ const MODIFIERS = { maximum_material_requirement: "Ⓜ", least_material_requirem
 export function toleranceText({ type, nominal, lower, upper, fit, value, method, zone, ...rest }) {
   const limits = deviations(lower, upper, type === "angle");
   const parts = [
-    type !== "size" && !method && words(type),
+    rest.details?.size ? words(rest.details.size) : type !== "size" && !method && words(type),
     method,
     nominal !== undefined && (type === "angle" ? `${decimal(nominal)}°` : lengthText(nominal)),
     fit,
@@ -83,4 +83,17 @@ export function toleranceText({ type, nominal, lower, upper, fit, value, method,
 export function toleranceBadge(tolerance) {
   const limits = tolerance.fit ?? deviations(tolerance.lower, tolerance.upper, tolerance.type === "angle");
   return limits || toleranceText({ ...tolerance, datums: [], modifiers: [] });
+}
+
+/**
+ * For a list of features, where a limit must name its size: "width 8 P9".
+ * @type {(tolerance: Tolerance) => string}
+ */
+export function sizeBadge(tolerance) {
+  const bare = {
+    ...tolerance,
+    datums: [],
+    modifiers: tolerance.nominal === undefined ? [] : tolerance.modifiers,
+  };
+  return toleranceText(tolerance.fit ? { ...bare, lower: undefined, upper: undefined } : bare);
 }

@@ -122,6 +122,27 @@ test("the plans and the drawing tell of the part", () =>
     assert.equal(pdf.match(/\/Type \/Page\b/g)?.length, 1);
   }));
 
+test("limits stand beside their sizes, and balloons on the part", () => {
+  const part = readFileSync(join(project, "fixtures/keyed-shaft.step"), "utf8");
+  return withReport(part, ["--tolerances", join(project, "fixtures/keyed-shaft.tol")], async (page) => {
+    const badges = (/** @type {string} */ id) =>
+      page.locator(`[data-feature="${id}"] .badge`).allTextContents();
+    assert.deepEqual(await badges("keyway-1"), ["width 8 P9", "depth 4 +0.2/0", "symmetry 0.05"]);
+    assert.deepEqual(await badges("shaft_step-4"), ["diameter 28 m6", "circular runout 0.02"]);
+    await page.locator('.row[data-feature="keyway-1"]').click();
+    assert.match(await page.locator("#details").innerText(), /Depth\s+4 mm \+0.2\/0/);
+
+    await openTab(page, "Inspection");
+    const row = page.locator(".row.element", { hasText: "width 8 P9" });
+    await row.click();
+    await page.waitForFunction(() => document.querySelectorAll("#balloons text").length === 1);
+    assert.equal(
+      await page.locator("#balloons text").textContent(),
+      await row.locator(".balloon-number").textContent(),
+    );
+  });
+});
+
 test("a name that looks like markup shows as text, and faces without rules as unexplained", () => {
   const name = "</script><b>";
   return withReport(shaft.replaceAll("'shaft'", `'${name}'`), ["--no-default-rules"], async (page) => {

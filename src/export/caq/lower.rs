@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::import::caq::layout::type_of_control;
 use crate::inspection::{
-    Characteristic, Dialect, Element, Index, InspectionPlan, Item, Names, Set, Shape, Text,
+    Alignment, Characteristic, Dialect, Element, Index, InspectionPlan, Item, List, Names, Set, Shape, Text,
+    plane_line_point,
 };
 
 /// The lines of one text that Audi's software shows.
@@ -24,6 +25,7 @@ pub fn lower(plan: &InspectionPlan, probing_points: bool) -> (InspectionPlan, Ve
         text_names: FxHashMap::default(),
         spelled_out: BTreeMap::new(),
         emptied: FxHashSet::default(),
+        warnings: Vec::new(),
     };
     lowering.emptied =
         lowering.index.groups.keys().copied().filter(|name| !lowering.holds_group(name)).collect();
@@ -32,12 +34,17 @@ pub fn lower(plan: &InspectionPlan, probing_points: bool) -> (InspectionPlan, Ve
     let mut warnings: Vec<String> = (lowering.spelled_out.iter())
         .map(|(what, names)| format!("the CAQ CSV cannot hold {what}; it is a TXT on {}", some_of(names)))
         .collect();
+    warnings.append(&mut lowering.warnings);
     let named = |wanted: &dyn Fn(&Element) -> bool| -> Vec<&str> {
         plan.elements().filter(|element| wanted(element)).map(|element| &*element.name).collect()
     };
     let cones = named(&|element| element.shape == Shape::Cone);
     if plan.dialect == Dialect::Audi && !cones.is_empty() {
         warnings.push(format!("Audi's extensions do not support cones: {}", some_of(&cones)));
+    }
+    let mistaken = named(&|element| element.layer == Some(1) && !element.mirrored);
+    if plan.dialect == Dialect::Audi && !mistaken.is_empty() {
+        warnings.push(format!("Audi's software mirrors what is on layer 1: {}", some_of(&mistaken)));
     }
     // Daimler adds an L or R to names of full length.
     let longest = plan.dialect.name_length() + usize::from(plan.dialect == Dialect::Daimler);
@@ -60,13 +67,16 @@ fn some_of(names: &[&str]) -> String {
 }
 
 fn is_held(characteristic: &Characteristic) -> bool {
-    type_of_control(characteristic.controls).is_some()
+    type_of_control(characteristic.controls).is_some() && !characteristic.is_per_unit()
 }
 
 /// What a row of the format would lose of a characteristic.
 fn lost(characteristic: &Characteristic) -> Option<String> {
     match is_held(characteristic) {
         false => Some(characteristic.kind()),
+        true if !characteristic.segments.is_empty() => {
+            Some(format!("the lower segment of a composite {}", characteristic.kind()))
+        }
         true if characteristic.qualifiers().is_empty() => None,
         true => Some(format!("the modifiers of {}", characteristic.source.as_ref()?.kind.replace('_', " "))),
     }
@@ -83,6 +93,7 @@ struct Lowering<'a> {
     spelled_out: BTreeMap<String, Vec<&'a str>>,
     /// The groups that have no member left.
     emptied: FxHashSet<&'a str>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Lowering<'a> {
@@ -121,10 +132,31 @@ impl<'a> Lowering<'a> {
                 Item::Text(text) => {
                     lowered.push(Item::Text(Text { lines: self.folded(&text.lines), ..text.clone() }))
                 }
+                Item::Alignment(alignment) if alignment.line.is_none() => {
+                    lowered.extend(self.alignment(alignment))
+                }
                 _ => lowered.push(item.clone()),
             }
         }
         lowered
+    }
+
+    /// An alignment that was made here, as the plane, line and point that `321` takes.
+    fn alignment(&mut self, alignment: &Alignment) -> Vec<Item> {
+        let named = |reference: &List| self.index.elements.get(&*reference.name).copied();
+        let elements: Vec<_> = alignment.references.iter().filter_map(named).collect();
+        let Some((made, three)) = plane_line_point(&elements, &mut self.names) else {
+            self.warnings.push(format!(
+                "the elements of {} give no plane, line and point; it has no ALG",
+                alignment.reference_system
+            ));
+            return Vec::new();
+        };
+        let items: Vec<_> = made.into_iter().map(|element| Item::Element(Box::new(element))).collect();
+        let set = (!items.is_empty())
+            .then(|| Item::Set(Set { name: self.names.unique("ALIGNMENT"), feature: None, items }));
+        let references = three.map(|name| List { name, ..List::default() }).into();
+        set.into_iter().chain([Item::Alignment(Alignment { references, ..alignment.clone() })]).collect()
     }
 
     fn element(&mut self, element: &'a Element) -> Element {
@@ -137,7 +169,7 @@ impl<'a> Lowering<'a> {
             if names.last() != Some(&&*element.name) {
                 names.push(&element.name);
             }
-            lines.push(characteristic.callout());
+            lines.extend(characteristic.callouts());
         }
         if !lines.is_empty() {
             let own = element.text.as_deref().and_then(|name| self.index.texts.get(name));

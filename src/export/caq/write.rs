@@ -133,7 +133,10 @@ impl Rows {
         let shape = element.shape;
         let mut columns = Columns::default();
         columns.put_three(POSITION, Some(point(element.position)));
-        columns.put_three(VECTOR, element.direction.map(|vector| direction(vector * sense(shape))));
+        columns.put_three(
+            VECTOR,
+            element.direction.map(|vector| direction(vector * sense(shape, element.style))),
+        );
         columns.put_three(VECTOR, element.end.map(point));
         columns.put(ATTRIBUTE, (shape == Shape::Angle).then_some("DEG"));
         columns.put(ATTRIBUTE, element.style.and_then(|style| STYLES.word(&style)));

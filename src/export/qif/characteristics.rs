@@ -16,12 +16,24 @@ pub fn write(program: &Program, known: &mut Ids) -> (Option<Node>, Option<Node>)
         let Step::Judge(check) = step else { continue };
         let frame =
             check.frame.zip(check.characteristic).map(|(frame, limits)| frames.id(frame, limits, known));
-        let geometric = || geometric(program, check, frame);
-        let Content { kind, definition, nominal } =
+        let lower =
+            check.segments.iter().map(|&(own, frame)| (own, frame.map(|frame| frames.id(frame, own, known))));
+        let segments: Vec<_> = lower.collect();
+        let geometric = || geometric(program, check, frame, &segments);
+        let Content { kind, definition, mut nominal } =
             dimension(check).or_else(geometric).unwrap_or_else(|| in_words(check));
+        if let (true, &[first, second]) = (kind.ends_with("Between"), &check.features[..]) {
+            let pair = node("FeaturePair")
+                .with(text("FirstFeature", known.nominal(first)))
+                .with(text("SecondFeature", known.nominal(second)));
+            // The pair stands before the mode of analysis, which is last.
+            nominal.splice(nominal.len() - 1..nominal.len() - 1, list("FeatureNominalPairs", [pair]));
+        }
         let [definition_id, nominal_id, item_id] = [(); 3].map(|()| known.fresh());
-        let description =
-            check.characteristic.filter(|limits| limits.source.is_some()).map(Characteristic::callout);
+        let description = check
+            .characteristic
+            .filter(|limits| limits.source.is_some())
+            .map(|own| own.callouts().collect::<Vec<_>>().join("; "));
         definitions.push(
             node(format!("{kind}CharacteristicDefinition"))
                 .id(definition_id)
@@ -35,11 +47,13 @@ pub fn write(program: &Program, known: &mut Ids) -> (Option<Node>, Option<Node>)
                 .with(ids("FeatureNominalIds", check.features.iter().map(|&feature| known.nominal(feature))))
                 .with_all(nominal),
         );
-        let name = check.characteristic.map_or("VALUE", |characteristic| &characteristic.name);
+        let unlimited = if check.controls == Control::Length { "LENGTH" } else { "VALUE" };
+        let name = check.characteristic.map_or(unlimited, |characteristic| &characteristic.name);
         items.push(
             node(format!("{kind}CharacteristicItem"))
                 .id(item_id)
                 .with(text("Name", format!("{}_{name}", check.element.name)))
+                .with(designator(check.number))
                 .with(ids("FeatureItemIds", check.features.iter().map(|&feature| known.item(feature))))
                 .with(text("CharacteristicNominalId", nominal_id)),
         );
@@ -49,6 +63,11 @@ pub fn write(program: &Program, known: &mut Ids) -> (Option<Node>, Option<Node>)
         all.with(list("CharacteristicNominals", nominals)).with(list("CharacteristicItems", items))
     });
     (list("DatumReferenceFrames", frames.nodes), characteristics)
+}
+
+/// A balloon's number.
+fn designator(number: usize) -> Node {
+    node("CharacteristicDesignator").with(text("Designator", number))
 }
 
 /// QIF puts a datum's modifier in the frame, so one reference system may need several.
@@ -105,7 +124,7 @@ struct Content {
 fn dimension(check: &Check) -> Option<Content> {
     let element = check.element;
     let in_space = || Some(text("AnalysisMode", "THREEDIMENSIONAL"));
-    let (kind, target, more) = match (check.controls(), element.shape) {
+    let (kind, target, more) = match (check.controls, element.shape) {
         (Control::Size, Shape::Distance) => ("DistanceBetween", element.size, in_space()),
         (Control::Size, Shape::Angle) => ("AngleBetween", element.size, in_space()),
         (_, Shape::Distance | Shape::Angle) => return None,
@@ -131,7 +150,75 @@ fn dimension(check: &Check) -> Option<Content> {
     Some(Content { kind, definition: vec![limits], nominal })
 }
 
-fn geometric(program: &Program, check: &Check, frame: Option<usize>) -> Option<Content> {
+fn position_zone(characteristic: &Characteristic, has_side: bool) -> Node {
+    node("ZoneShape").with(node(match characteristic.zone_form() {
+        Some(form) if form.contains("spher") => "SphericalZone",
+        Some(form) if form.contains("cylind") => "DiametricalZone",
+        None if characteristic.source.is_none() && has_side => "DiametricalZone",
+        _ => "NonDiametricalZone",
+    }))
+}
+
+fn outer_disposition(characteristic: &Characteristic) -> Option<Node> {
+    let uneven = characteristic.upper.filter(|upper| (2.0 * upper - characteristic.zone()).abs() > 1e-9);
+    uneven.map(|upper| number("OuterDisposition", upper))
+}
+
+fn length_of(characteristic: &Characteristic, detail: &str, name: &str) -> Option<Node> {
+    characteristic.detail(detail)?.parse().ok().map(|length| number(name, length))
+}
+
+/// The lower segments of a composite frame, if QIF has them all.
+fn lower_segments(check: &Check, segments: &[(&Characteristic, Option<usize>)]) -> Option<Vec<Option<Node>>> {
+    let (kind, most) = match check.controls {
+        Control::Position => ("Position", 3),
+        Control::SurfaceProfile | Control::LineProfile => ("Profile", 3),
+        Control::Symmetry => ("Symmetry", 2),
+        _ => ("", 0),
+    };
+    let segment =
+        |((&(own, frame), ordinal), balloon): ((&(&Characteristic, Option<usize>), &str), usize)| {
+            let segment = node(format!("{ordinal}CompositeSegment{kind}Definition"))
+                .with(frame.map(|id| text("DatumReferenceFrameId", id)))
+                .with(number("ToleranceValue", own.zone()))
+                .with(designator(balloon));
+            Some(match kind {
+                "Position" => (segment.with(text("MaterialCondition", material(own.material()))))
+                    .with(position_zone(own, false))
+                    .with(length_of(own, "projected_length", "ProjectedToleranceZone")),
+                "Profile" => segment.with(outer_disposition(own)),
+                _ => segment,
+            })
+        };
+    let numbered = segments.iter().zip(["Second", "Third", "Fourth"]).zip(check.number + 1..);
+    (segments.len() <= most).then(|| numbered.map(segment).collect())
+}
+
+/// The zone's width, for the whole feature or for each stretch or patch of it.
+fn tolerance_value(own: &Characteristic) -> Option<Node> {
+    let Some(along) = own.detail("unit_length") else { return Some(number("ToleranceValue", own.zone())) };
+    let per_unit = |name: &str| node(name).with(number("ToleranceValuePerUnit", own.zone()));
+    let area = match (own.controls, own.detail("unit_area")) {
+        (Control::Straightness, None) => {
+            return Some(per_unit("ToleranceZonePerUnitLength").with(text("UnitLength", along)));
+        }
+        (Control::Flatness, Some("circular")) => {
+            node("CircularUnitArea").with(text("CircularUnitAreaDiameter", along))
+        }
+        (Control::Flatness, _) => node("RectangularUnitArea")
+            .with(text("RectangularUnitAreaLength", along))
+            .with(text("RectangularUnitAreaWidth", own.detail("unit_width").unwrap_or(along))),
+        _ => return None,
+    };
+    Some(per_unit("ToleranceZonePerUnitArea").with(area))
+}
+
+fn geometric(
+    program: &Program,
+    check: &Check,
+    frame: Option<usize>,
+    segments: &[(&Characteristic, Option<usize>)],
+) -> Option<Content> {
     let (characteristic, element) = (check.characteristic?, check.element);
     if !element.shape.is_geometry() {
         return None;
@@ -145,26 +232,29 @@ fn geometric(program: &Program, check: &Check, frame: Option<usize>) -> Option<C
     let ball =
         stated.filter(|form| form.contains("spher")).map(|_| node("ZoneShape").with(node("SphericalZone")));
     let condition = || Some(text("MaterialCondition", material(characteristic.material())));
-    let projected = characteristic.detail("projected_length").and_then(|length| length.parse().ok());
-    let projected = projected.map(|length| number("ProjectedToleranceZoneValue", length));
+    let projected = length_of(characteristic, "projected_length", "ProjectedToleranceZoneValue");
     let frame = frame.map(|id| text("DatumReferenceFrameId", id));
-    let uneven = characteristic.upper.filter(|upper| (2.0 * upper - characteristic.zone()).abs() > 1e-9);
-    let uneven = uneven.map(|upper| number("OuterDisposition", upper));
-    let is_point = matches!(element.shape, Shape::Point | Shape::EdgePoint);
+    let lower = lower_segments(check, segments)?;
+    let profile = |frame, lower| [vec![outer_disposition(characteristic)], lower, vec![frame]].concat();
+    let is_point = check
+        .features
+        .iter()
+        .all(|&own| matches!(program.element(own).shape, Shape::Point | Shape::EdgePoint));
     let mut nominal = None;
     let (kind, rest) = match characteristic.controls {
         Control::Position => {
-            ("Position", vec![frame, condition(), ball.or(zone("NonDiametricalZone")), projected])
+            let zone = Some(position_zone(characteristic, element.shape.has_side()));
+            ("Position", [vec![frame, condition(), zone, projected], lower].concat())
         }
-        Control::SurfaceProfile | Control::LineProfile if is_point => ("PointProfile", vec![uneven, frame]),
-        Control::SurfaceProfile => ("SurfaceProfile", vec![uneven, frame]),
+        Control::SurfaceProfile | Control::LineProfile if is_point => ("PointProfile", profile(frame, lower)),
+        Control::SurfaceProfile => ("SurfaceProfile", profile(frame, lower)),
         Control::LineProfile => {
             // The normal of the planes that the profile is cut in.
             let own =
                 Frame::new(element.position, element.unit_direction().unwrap_or(Vec3::z()), element.along)?;
             let across = if matches!(element.shape, Shape::Plane | Shape::Line) { own.y } else { own.z };
             nominal = Some(unit_vector("Vector", across));
-            ("LineProfile", vec![uneven, frame])
+            ("LineProfile", profile(frame, lower))
         }
         Control::Straightness => ("Straightness", vec![condition(), zone("NonDiametricalZone")]),
         Control::Flatness => ("Flatness", vec![condition()]),
@@ -180,21 +270,20 @@ fn geometric(program: &Program, check: &Check, frame: Option<usize>) -> Option<C
         }
         Control::Concentricity => ("Concentricity", vec![frame, ball.or(zone("DiametricalZone"))]),
         Control::Coaxiality => ("Coaxiality", vec![frame, zone("DiametricalZone")]),
-        Control::Symmetry => ("Symmetry", vec![frame]),
+        Control::Symmetry => ("Symmetry", [vec![frame], lower].concat()),
         Control::CircularRunout => ("CircularRunout", vec![frame]),
         Control::TotalRunout => ("TotalRunout", vec![frame]),
         Control::Size | Control::Length | Control::Coordinate(_) | Control::Note | Control::Other(_) => {
             return None;
         }
     };
-    let definition =
-        [number("ToleranceValue", characteristic.zone())].into_iter().chain(rest.into_iter().flatten());
+    let definition = [tolerance_value(characteristic)?].into_iter().chain(rest.into_iter().flatten());
     Some(Content { kind, definition: definition.collect(), nominal: nominal.into_iter().collect() })
 }
 
 /// A requirement that somebody passes or fails by other means.
 fn in_words(check: &Check) -> Content {
-    let callout = check.characteristic.map(Characteristic::callout).unwrap_or_default();
+    let callout = check.characteristic.iter().flat_map(|own| own.callouts()).collect::<Vec<_>>().join("; ");
     Content {
         kind: "UserDefinedAttribute",
         definition: vec![text("WhatToMeasure", callout)],

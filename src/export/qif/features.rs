@@ -38,6 +38,10 @@ pub fn write(program: &Program, ids: &mut Ids) -> Option<Node> {
                 .with(text("FeatureDefinitionId", ids.definition(at)))
                 .with(points)
                 .with_all(place)
+                .with(element.sweep.map(|sweep| {
+                    let range = text("DomainAngle", format!("0 {}", sweep.angle));
+                    node("Sweep").with(unit_vector("DirBeg", sweep.start)).with(range)
+                }))
                 .with(constructed(Ids::nominal)),
         );
         let mode = match feature.source {

@@ -5,6 +5,7 @@ use quick_xml::escape::escape;
 use crate::geometry::Vec3;
 use crate::text::{harmless, short_number};
 
+#[derive(Clone)]
 pub struct Node {
     name: String,
     attributes: Vec<(&'static str, String)>,

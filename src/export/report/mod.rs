@@ -3,6 +3,8 @@
 //! `web/src/data.js` describes that JSON from the page's side.
 
 mod flat;
+mod inspection;
+mod limits;
 mod packed;
 mod page;
 mod plans;
@@ -15,7 +17,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::features::{Derivation, Feature, Param, Purpose, Study, Units};
 use crate::graph::view::GraphNode;
 use crate::graph::{Convexity, Graph};
-use crate::inspection::{self, InspectOptions};
+use crate::inspection::InspectOptions;
 use crate::mesh::Mesh;
 use crate::options::{Deadline, Options};
 use crate::part::{FaceNumber, Format, Part, Placement, Tolerance};
@@ -23,15 +25,16 @@ use crate::process;
 use crate::rules::Rules;
 use crate::unfold;
 use flat::FlatView;
+use inspection::{ElementSet, Inspecting};
 use packed::{PackedMesh, packed_json};
-use plans::{ElementSet, Routing, element_sets};
+use plans::Routing;
 use profile::Profile;
 use solids::Solids;
 
 /// One HTML page that shows a part in 3D with its features and plans. It needs no other file and
 /// no network. `title` is shown as the part's source, and is usually the file's name.
 pub fn report(part: &Part, rules: &Rules, options: &Options, title: &str) -> Result<String> {
-    Report::new(part, rules, options, title, Units::Millimetres, |_| {})?.html()
+    Report::new(part, rules, options, title, Units::Millimetres, &InspectOptions::default(), |_| {})?.html()
 }
 
 #[derive(Serialize)]
@@ -106,6 +109,7 @@ impl Report {
         options: &Options,
         file: &str,
         units: Units,
+        wishes: &InspectOptions,
         mut watch: impl FnMut(&Study),
     ) -> Result<Self> {
         let deadline = Deadline::start(&options.limits);
@@ -114,10 +118,12 @@ impl Report {
         }
         let mut warnings: Vec<_> = part.warnings.iter().map(ToString::to_string).collect();
         let options = &Options { solids: true, ..options.clone() };
+        let mut inspecting = Inspecting { wishes, numbered: 0 };
         let bodies = part.bodies.iter().map(|body| {
             let graph = Graph::build(body);
             let mut study = Study::new(&graph, rules, Purpose::Plans, options)?;
-            BodyView::new(&mut study, options, units, &deadline, &mut warnings).inspect(|_| watch(&study))
+            BodyView::new(&mut study, options, units, &mut inspecting, &deadline, &mut warnings)
+                .inspect(|_| watch(&study))
         });
         Ok(Self {
             version: env!("CARGO_PKG_VERSION"),
@@ -153,13 +159,15 @@ impl BodyView {
         study: &mut Study,
         options: &Options,
         units: Units,
+        inspecting: &mut Inspecting,
         deadline: &Deadline,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let graph = study.graph;
         let mesh = Mesh::new(graph.body, deadline)?;
         warnings.extend(mesh.missing_faces(graph.body));
-        let found = study.found.clone();
+        let mut found = study.found.clone();
+        limits::sort_out(&mut found.features);
         let derivations =
             (0..found.features.len()).map(|index| deadline.check().map(|()| study.explain(index)));
         let derivations = derivations.collect::<Result<_>>()?;
@@ -168,7 +176,9 @@ impl BodyView {
             sizes: feature
                 .params
                 .iter()
-                .map(|(name, value)| (name.clone(), in_words(value, units)))
+                .map(|(name, value)| {
+                    (name.clone(), in_words(value, units) + &limits::of(&feature, name, units))
+                })
                 .collect(),
             // The page has them apart, in a form that it can draw.
             feature: Feature { solids: None, ..feature },
@@ -182,8 +192,7 @@ impl BodyView {
                 .map(|piece| mesh.patches[piece.0 as usize].triangles.len())
                 .sum(),
         });
-        let inspection = inspection::plan_body(study, &InspectOptions::default(), deadline)
-            .map(|plan| element_sets(&plan, units));
+        let inspection = inspecting.sets(study, units, deadline);
         let process = process::plan_body(study, options, deadline).map(|plan| Routing::new(plan, units));
         Ok(Self {
             name: found.name,

@@ -8,7 +8,7 @@ macro_rules! sources {
     ($($name:literal),* $(,)?) => { &[$(include_str!(concat!("../../../web/src/", $name))),*] };
 }
 
-const STYLES: &[&str] = sources!["page.css", "panels.css", "drawing.css"];
+const STYLES: &[&str] = sources!["page.css", "panels.css", "drawing.css", "balloons.css"];
 
 /// Each comes after those that it imports. They are joined into one module, so their top-level
 /// names must differ.
@@ -26,6 +26,7 @@ const MODULES: &[&str] = sources![
     "renderer.js",
     "gestures.js",
     "viewpoint.js",
+    "balloons.js",
     "viewer.js",
     "legend.js",
     "tree.js",

@@ -1,83 +1,11 @@
-//! The inspection plan and the process plan, worded as the page's tabs list them.
+//! The process plan, worded as the page's tab lists it.
 
-use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::export::{quotes, routing};
-use crate::features::{Param, Units};
-use crate::inspection::{Characteristic, Element, InspectionPlan, Item, Probe, Shape};
+use crate::features::Units;
 use crate::part::FaceNumber;
 use crate::process::{BodyPlan, Precedence};
-
-/// The elements that measure one feature, or that set up the datums.
-#[derive(Serialize)]
-pub struct ElementSet {
-    name: String,
-    feature: Option<String>,
-    elements: Vec<ElementRow>,
-}
-
-#[derive(Serialize)]
-struct ElementRow {
-    name: String,
-    shape: Shape,
-    /// Such as `Ø8` or `8 × 32`.
-    nominal: String,
-    /// The names of the elements that it is constructed from.
-    inputs: Vec<String>,
-    characteristics: Vec<Characteristic>,
-    faces: Vec<FaceNumber>,
-    probes: Vec<Probe>,
-}
-
-fn nominal(element: &Element, units: Units) -> String {
-    let Some(size) = element.size else { return String::new() };
-    let length = |length: f64| Param::Length(length).shown(units);
-    match (element.shape, element.length) {
-        (Shape::Cone | Shape::Angle, _) => Param::Angle(size).shown(units),
-        (Shape::Cylinder, Some(along)) => format!("Ø{} × {}", length(size), length(along)),
-        (Shape::Circle | Shape::Cylinder | Shape::Sphere, _) => format!("Ø{}", length(size)),
-        (_, Some(along)) => format!("{} × {}", length(size), length(along)),
-        (_, None) => length(size),
-    }
-}
-
-pub fn element_sets(plan: &InspectionPlan, units: Units) -> Vec<ElementSet> {
-    let mut named: FxHashMap<&str, &Item> = FxHashMap::default();
-    for item in plan.all() {
-        match item {
-            Item::Characteristic(characteristic) => named.insert(&characteristic.name, item),
-            Item::Group(group) => named.insert(&group.name, item),
-            _ => None,
-        };
-    }
-    let characteristic = |name: &String| match named.get(name.as_str()) {
-        Some(Item::Characteristic(characteristic)) => Some((**characteristic).clone()),
-        _ => None,
-    };
-    let row = |element: &Element| ElementRow {
-        name: element.name.clone(),
-        shape: element.shape,
-        nominal: nominal(element, units),
-        inputs: element.construction.iter().flat_map(|made| made.inputs.clone()).collect(),
-        characteristics: match element.tolerance.as_ref().and_then(|name| named.get(name.as_str())) {
-            Some(Item::Group(group)) => group.members.iter().filter_map(characteristic).collect(),
-            _ => element.tolerance.iter().filter_map(characteristic).collect(),
-        },
-        faces: element.faces.clone(),
-        probes: element.probes(),
-    };
-    let set = |name: &str, feature: Option<String>, items: &[Item]| {
-        let elements =
-            items.iter().filter_map(|item| if let Item::Element(own) = item { Some(row(own)) } else { None });
-        ElementSet { name: name.into(), feature, elements: elements.collect() }
-    };
-    let nested = plan.all().filter_map(|item| match item {
-        Item::Set(own) => Some(set(&own.name, own.feature.clone(), &own.items)),
-        _ => None,
-    });
-    [set("", None, &plan.items)].into_iter().chain(nested).filter(|set| !set.elements.is_empty()).collect()
-}
 
 #[derive(Default, Serialize)]
 pub struct Routing {

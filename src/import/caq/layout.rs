@@ -166,9 +166,11 @@ impl Keyword {
     }
 }
 
-/// The format's normals pass through the material, and a plan's point out of it.
-pub fn sense(shape: Shape) -> f64 {
-    if shape.is_figure() || matches!(shape, Shape::Point | Shape::EdgePoint | Shape::Plane) {
+/// The format's normals pass through the material, and a plan's point out of it. But that of a cut or
+/// hemmed edge points off the sheet, as the format's example has it.
+pub fn sense(shape: Shape, style: Option<Style>) -> f64 {
+    let is_silhouette = shape == Shape::EdgePoint && style == Some(Style::Extreme);
+    if is_silhouette || shape.is_figure() || matches!(shape, Shape::Point | Shape::Plane) {
         -1.0
     } else {
         1.0

@@ -420,7 +420,9 @@ impl Reader {
         let is_text = |name: &&&str| !index.strategies.contains_key(**name);
         let texts: rustc_hash::FxHashSet<String> =
             index.texts.keys().filter(is_text).map(|&name| name.into()).collect();
+        let is_audi = self.plan.dialect == Dialect::Audi;
         self.plan.each_element(|element| {
+            element.mirrored = is_audi && element.layer == Some(1);
             if element.text.is_none() && element.strategy.as_ref().is_some_and(|name| texts.contains(name)) {
                 element.text = element.strategy.take();
                 let text =

@@ -114,7 +114,7 @@ impl Row {
             layer: self.whole(LAYER)?,
             revision: self.whole(REVISION)?,
             line: Some(self.line),
-            ..Element::new(shape, position, first.map(|vector| vector * sense(shape)))
+            ..Element::new(shape, position, first.map(|vector| vector * sense(shape, None)))
         };
         match shape {
             Shape::Section => element.source = self.word(ATTRIBUTE),
@@ -127,6 +127,7 @@ impl Row {
             Shape::Slot => element.style = self.choice(ATTRIBUTE, &STYLES, "FLAT or ROUND")?,
             Shape::EdgePoint => {
                 element.style = self.choice(ATTRIBUTE, &STYLES, "FLAT, ROUND or EXTR")?;
+                element.direction = first.map(|vector| vector * sense(shape, element.style));
                 element.surface_normal = element.along.take().map(|normal| -normal);
             }
             Shape::Angle if !self.cell(ATTRIBUTE).eq_ignore_ascii_case("DEG") => {
@@ -176,8 +177,8 @@ impl Row {
             reference_system: self.word(5),
             linked: self.word(6),
             reported: self.whole(7)?.map(|flag| flag != 0),
-            source: None,
             line: Some(self.line),
+            ..Characteristic::default()
         })
     }
 

@@ -95,20 +95,14 @@ impl Columns {
                 None => (line.split("  ").map(String::from).collect(), None),
             },
         };
-        let has_number = |title: &String| {
-            title.split_whitespace().any(|word| word.len() > 1 && word.contains(|c: char| c.is_ascii_digit()))
-        };
-        if titles.iter().any(has_number) {
-            return None;
-        }
         let columns: Vec<_> = titles.iter().map(|title| Column::new(title)).collect();
-        let known = columns.iter().filter(|column| column.role != Role::Unknown).count();
-        // `face;5;datum;A` is a requirement.
-        let has_figure = titles.iter().any(|title| {
-            title.split_whitespace().next().is_some_and(|word| word.parse::<u8>().is_ok())
-                || title.to_lowercase().starts_with("face ") && title.contains(|c: char| c.is_ascii_digit())
-        });
-        (known >= 2 && !has_figure).then_some(Self { columns, delimiter })
+        let known: Vec<_> = columns.iter().filter(|column| column.role != Role::Unknown).collect();
+        let is_worded = known.iter().any(|column| column.title.contains(char::is_alphabetic));
+        // `Result 1` is a title, and `face 5` is not.
+        let has_figures = columns
+            .iter()
+            .any(|column| column.role != Role::Remark && column.title.contains(|c: char| c.is_ascii_digit()));
+        (known.len() >= 2 && is_worded && !has_figures).then_some(Self { columns, delimiter })
     }
 
     /// The unit of all lengths, where the column of the nominals or callouts names it.

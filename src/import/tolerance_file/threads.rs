@@ -58,10 +58,11 @@ impl Thread {
         (self.major - 1.35 * self.pitch - 0.05..=self.major + 0.05).contains(&diameter)
     }
 
-    /// Whether it is one of the diameters that people draw: the major, the tap drill's or a minor.
-    pub fn is_drawn_as(&self, diameter: f64) -> bool {
-        let depths = [0.0, 1.0, 1.0825, 1.2269, 1.2806];
-        depths.iter().any(|depth| (self.major - depth * self.pitch - diameter).abs() <= 0.06)
+    /// Whether it is one of the diameters that people draw: the major, a minor, or the tap drill's.
+    pub fn is_drawn_as(&self, diameter: f64, is_inner: bool) -> bool {
+        let depths: &[f64] = if is_inner { &[0.0, 1.0, 1.0825, 1.2269, 1.2806] } else { &[0.0, 1.2269] };
+        self.inner.is_none_or(|inner| inner == is_inner)
+            && depths.iter().any(|depth| (self.major - depth * self.pitch - diameter).abs() <= 0.06)
     }
 }
 

@@ -1,23 +1,18 @@
-//! Datums as elements, the reference systems that tolerances name, and the alignment.
+//! Datums as elements, and the reference systems that tolerances name.
 
 use std::collections::BTreeMap;
 
 use super::{Draft, EntryId, Owner};
-use crate::graph::{NodeId, Sorts};
+use crate::geometry::Vec3;
+use crate::graph::Sorts;
 use crate::inspection::elements::construct::directed;
 use crate::inspection::elements::probing::probe_at;
-use crate::inspection::elements::shapes::{area, by_surface, centre, surface_element};
+use crate::inspection::elements::shapes::centre;
 use crate::inspection::steps::letters;
-use crate::inspection::{
-    Alignment, Element, Item, List, Method, Operation, ReferenceSystem, Setting, Shape, Target,
-};
+use crate::inspection::{Element, Item, Operation, ReferenceSystem, Shape, Target};
 
-/// The largest faces that are tried for an alignment.
-const TRIED: usize = 64;
-/// A shorter cylinder, as a share of its diameter, gives no reliable direction.
-const SLENDER: f64 = 0.5;
-/// The best fit's terminating condition, in millimetres.
-const EPSILON: &str = "0.001";
+/// Normals whose cosine is above this look the same way, but for draft or curvature.
+const SAME_WAY: f64 = 0.9;
 
 #[derive(Default)]
 pub struct Datums {
@@ -25,7 +20,7 @@ pub struct Datums {
     /// Each system's name, by its labels.
     names: BTreeMap<Vec<String>, String>,
     /// The elements that align the part.
-    aligning: Vec<EntryId>,
+    pub aligning: Vec<EntryId>,
     pub items: Vec<Item>,
 }
 
@@ -73,22 +68,40 @@ impl Draft<'_> {
         Some(entry)
     }
 
-    /// The point, line or plane of targets that lie level and face one way.
-    fn through_targets(&mut self, points: &[EntryId]) -> Option<EntryId> {
-        let plane = directed(self.element(*points.first()?)).ok()?;
-        let is_level = |point: &Element| {
-            let same_way = point.direction.is_some_and(|normal| normal.dot(&plane.direction) > 0.9999);
-            same_way
-                && (point.position - plane.origin).dot(&plane.direction).abs()
-                    <= self.graph.body.precision.length
-        };
-        if !points.iter().all(|&point| is_level(self.element(point))) {
-            return None;
+    /// The point, line or plane of a datum's targets. Those on two opposite sides give their middles.
+    fn through_targets(&mut self, targets: &[EntryId]) -> Option<EntryId> {
+        let normal = |entry: &EntryId| self.element(*entry).direction.unwrap_or_default();
+        let way = normal(targets.first()?);
+        let (near, far): (Vec<_>, Vec<_>) =
+            targets.iter().partition(|target| normal(target).dot(&way) > SAME_WAY);
+        let up = (near.iter().map(normal).sum::<Vec3>() - far.iter().map(normal).sum::<Vec3>())
+            .try_normalize(1e-6)?;
+        let mut points = near.clone();
+        if !far.is_empty() {
+            (far.len() == near.len() && far.iter().all(|target| normal(target).dot(&way) < -SAME_WAY))
+                .then_some(())?;
+            let mut left = far;
+            for point in &mut points {
+                let gap = |at: &usize| {
+                    (self.element(left[*at]).position - self.element(*point).position).cross(&up).norm()
+                };
+                let opposite = (0..left.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+                *point =
+                    self.operate(Operation::Middle, &[*point, left.remove(opposite)], Owner::Stock, None)?;
+            }
         }
-        match points {
-            [point] => Some(*point),
-            [_, _] => self.operate(Operation::Line, points, Owner::Stock, None),
-            _ => self.operate(Operation::Plane, points, Owner::Stock, None),
+        // Targets on steps are brought to one height.
+        let height = self.element(points[0]).position.dot(&up);
+        for point in &mut points {
+            let place = self.element(*point).position;
+            if (height - place.dot(&up)).abs() > self.graph.body.precision.length {
+                *point = self.moved(*point, place + up * (height - place.dot(&up)), Owner::Stock)?;
+            }
+        }
+        let plane = (points.len() > 2).then(|| self.operate(Operation::Plane, &points, Owner::Stock, None));
+        match points[..] {
+            [point] => Some(point),
+            _ => plane.flatten().or_else(|| self.operate(Operation::Line, &points, Owner::Stock, None)),
         }
     }
 
@@ -97,7 +110,12 @@ impl Draft<'_> {
         self.datums.elements.insert(label.into(), entries);
     }
 
-    fn add_system(&mut self, labels: &[String], entries: &[EntryId], targets: Vec<Target>) -> String {
+    pub(super) fn add_system(
+        &mut self,
+        labels: &[String],
+        entries: &[EntryId],
+        targets: Vec<Target>,
+    ) -> String {
         let suffix = &self.shared.suffix;
         let suffixed = |label: &String| {
             label.split('-').map(|part| format!("{part}{suffix}")).collect::<Vec<_>>().join("-")
@@ -141,7 +159,7 @@ impl Draft<'_> {
         })
     }
 
-    fn line_through(&mut self, rounds: &[EntryId], role: Option<&str>) -> Option<EntryId> {
+    pub(super) fn line_through(&mut self, rounds: &[EntryId], role: Option<&str>) -> Option<EntryId> {
         let middle =
             |&round: &EntryId| self.point_on(round, centre(self.element(round)), self.entries[round].owner);
         let points: Vec<_> = rounds.iter().map(middle).collect();
@@ -181,9 +199,9 @@ impl Draft<'_> {
         Some((self.system_of(std::slice::from_ref(&label))?, label))
     }
 
-    /// The labels of the fullest reference system that tolerances use, the most used of equals; then
+    /// The datums of the fullest reference system that tolerances use, the most used of equals; then
     /// all the other datums.
-    fn precedence(&self) -> Vec<String> {
+    pub(super) fn datums_in_order(&self) -> Vec<(String, Vec<EntryId>)> {
         let mut uses: BTreeMap<&[String], usize> = BTreeMap::new();
         let systems = self.graph.body.tolerances.iter().map(|tolerance| &tolerance.datums[..]);
         systems
@@ -196,132 +214,7 @@ impl Draft<'_> {
             .map_or(&[][..], |main| main.0);
         main.iter()
             .chain(self.datums.elements.keys().filter(|label| !main.contains(label)))
-            .cloned()
+            .map(|label| (label.clone(), self.datums.elements[label].clone()))
             .collect()
-    }
-
-    fn held(&self, chosen: &[EntryId], more: Option<&Element>) -> usize {
-        let elements: Vec<_> = chosen.iter().map(|&entry| self.element(entry)).chain(more).collect();
-        Setting::of(&elements).map_or(0, |setting| setting.held())
-    }
-
-    /// The chosen axis beside which `other` would stop the part from turning.
-    fn pivot(&self, chosen: &[EntryId], other: &Element) -> Option<EntryId> {
-        let elements: Vec<_> = chosen.iter().map(|&entry| self.element(entry)).collect();
-        let level =
-            Setting::of(&elements).filter(|setting| setting.turn.is_none()).and(elements[0].direction)?;
-        let is_upright = |element: &Element| {
-            element.shape.is_axial() && element.direction.is_some_and(|axis| axis.cross(&level).norm() < 1e-3)
-        };
-        let pivot = chosen.iter().copied().find(|&entry| is_upright(self.element(entry)))?;
-        let apart = directed(self.element(pivot)).ok()?.distance(&centre(other));
-        (is_upright(other) && apart > 1.0).then_some(pivot)
-    }
-
-    fn helps(&self, chosen: &[EntryId], element: &Element) -> bool {
-        self.held(chosen, Some(element)) > self.held(chosen, None)
-            || (!chosen.is_empty() && self.pivot(chosen, element).is_some())
-    }
-
-    /// Adds an element that helps. A second parallel axis does so by the line from the first to it.
-    fn choose(&mut self, chosen: &mut Vec<EntryId>, entry: EntryId) {
-        match self.held(chosen, Some(self.element(entry))) > self.held(chosen, None) {
-            true => chosen.push(entry),
-            false => {
-                let Some(pivot) = self.pivot(chosen, self.element(entry)) else { return };
-                let at = centre(self.element(entry));
-                let ends = [pivot, entry].map(|round| self.point_on(round, at, self.entries[round].owner));
-                chosen.extend(self.operate(Operation::Line, &ends, Owner::Dimensions, Some("CLOCK")));
-            }
-        }
-    }
-
-    /// The planes and full cylinders that could hold the part, the best first: the largest that can
-    /// level it, then the stock, then the other cylinders and planes by size.
-    fn holding_faces(&self) -> Vec<(Vec<NodeId>, Element)> {
-        let graph = self.graph;
-        let mut nodes: Vec<_> = graph
-            .node_ids()
-            .filter(|&node| graph.is(node, Sorts::PLANE.or(Sorts::CYLINDER.and(Sorts::FULL))))
-            .collect();
-        nodes.sort_by_key(|&node| std::cmp::Reverse((graph.node(node).area * 100.0).round() as u64));
-        nodes.truncate(TRIED);
-        // The faces of one element stay together, and others on the same surface apart.
-        let group = |node: NodeId| {
-            self.surfaces[node.index()].first().map_or(vec![node], |&entry| self.entries[entry].nodes.clone())
-        };
-        let groups = nodes.into_iter().flat_map(|node| by_surface(graph, &group(node)));
-        let mut faces: Vec<_> = groups
-            .filter_map(|group| surface_element(graph, &group, None).map(|element| (group, element)))
-            .collect();
-        // A cylinder counts by its outline, and a half more since it holds four freedoms.
-        let worth = |(group, element): &(Vec<NodeId>, Element)| match element.size.zip(element.length) {
-            Some((diameter, length)) if length < SLENDER * diameter => 0.0,
-            Some((diameter, length)) => 1.5 * diameter * length,
-            None => area(graph, group),
-        };
-        let first = (0..faces.len()).rev().max_by_key(|&at| (worth(&faces[at]) * 100.0).round() as u64);
-        if let Some(first) = first {
-            faces[..=first].rotate_right(1);
-            faces[1..].sort_by_key(|(group, element)| {
-                (self.owners[group[0].index()] != Owner::Stock, element.shape == Shape::Plane)
-            });
-        }
-        faces
-    }
-
-    /// Aligns on the datums as far as they go, and on the largest faces for the rest.
-    pub(super) fn align(&mut self) {
-        let (mut chosen, mut labels) = (Vec::new(), Vec::new());
-        for label in self.precedence() {
-            let before = chosen.len();
-            for entry in self.datums.elements[&label].clone() {
-                if self.helps(&chosen, self.element(entry)) {
-                    self.choose(&mut chosen, entry);
-                }
-            }
-            labels.extend((chosen.len() > before).then_some(label));
-        }
-        let by_datums = chosen.len();
-        for (group, element) in if self.held(&chosen, None) < 6 { self.holding_faces() } else { Vec::new() } {
-            if self.helps(&chosen, &element)
-                && let Some(&entry) = self.surface(&group).first()
-            {
-                self.choose(&mut chosen, entry);
-            }
-        }
-        if chosen.is_empty() {
-            return self.warn(format!("{} has no plane or cylinder to align on", self.title()));
-        }
-        let names: Vec<_> = chosen.iter().map(|&entry| self.element(entry).name.clone()).collect();
-        let reference_system = match self.system_of(&labels).filter(|_| chosen.len() == by_datums) {
-            Some(name) => name,
-            None => {
-                let (title, picked) = (self.title(), names[by_datums..].join(" + "));
-                let text = match &labels[..] {
-                    [] => format!("{title} has no datums; it is aligned on {picked}"),
-                    _ => format!(
-                        "the datums of {title} leave it free to move; the alignment also uses {picked}"
-                    ),
-                };
-                self.datums.items.push(Item::Comment { text: text.clone() });
-                self.warn(text);
-                self.add_system(&[], &chosen, Vec::new())
-            }
-        };
-        let (method, parameters) = if chosen.len() == 3 {
-            (Method::ThreeTwoOne, Vec::new())
-        } else {
-            (Method::BestFit, vec![EPSILON.into()])
-        };
-        let references = names.into_iter().map(|name| List { name, ..List::default() }).collect();
-        self.datums.items.push(Item::Alignment(Alignment {
-            reference_system,
-            method,
-            parameters,
-            references,
-            line: None,
-        }));
-        self.datums.aligning = chosen;
     }
 }

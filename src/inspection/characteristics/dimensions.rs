@@ -2,10 +2,10 @@
 
 use super::{Draft, EntryId, General, Owner};
 use crate::geometry::Vec3;
-use crate::inspection::elements::construct::{Computed, compute};
+use crate::inspection::elements::construct::constructed;
 use crate::inspection::elements::shapes::centre;
 use crate::inspection::elements::spans::{Span, are_opposite, span_of, spans};
-use crate::inspection::{Construction, Element, Operation, Shape, Side};
+use crate::inspection::{Construction, Operation, Shape};
 
 impl Draft<'_> {
     /// Adds what an operation computes. `None` if it cannot be done.
@@ -17,32 +17,7 @@ impl Draft<'_> {
         role: Option<&str>,
     ) -> Option<EntryId> {
         let from: Vec<_> = inputs.iter().map(|&input| self.element(input)).collect();
-        let names = from.iter().map(|input| input.name.clone()).collect();
-        let is_middle =
-            made.operation == Operation::Middle && from.iter().all(|input| input.shape == Shape::Plane);
-        let mut element =
-            Element { construction: Some(Construction { inputs: names, ..made }), ..Element::default() };
-        let (first, last) = (*from.first()?, *from.last()?);
-        let like_first = |normal: Vec3| normal * first.direction.map_or(1.0, |own| own.dot(&normal).signum());
-        (element.shape, element.position, element.direction) = match compute(&element, &from).ok()? {
-            Computed::Point(point) if is_middle => (Shape::Plane, point, first.direction),
-            Computed::Point(point) => (Shape::Point, point, last.direction),
-            Computed::Line(line) => (Shape::Line, line.origin, Some(line.direction)),
-            Computed::Plane(plane) => (Shape::Plane, plane.origin, Some(like_first(plane.direction))),
-            Computed::Circle { plane, diameter } => {
-                (element.size, element.side) = (Some(diameter), Some(Side::Inner));
-                (Shape::Circle, plane.origin, Some(like_first(plane.direction)))
-            }
-            Computed::Distance(distance) => {
-                (element.size, element.end) = (Some(distance), Some(last.position));
-                (Shape::Distance, first.position, None)
-            }
-            Computed::Angle(angle) => {
-                (element.size, element.along) = (Some(angle), last.direction);
-                (Shape::Angle, (centre(first) + centre(last)) / 2.0, first.direction)
-            }
-            Computed::Undefined => return None,
-        };
+        let element = constructed(made, &from)?;
         let entry = self.add(element, owner, role, &[]);
         self.entries[entry].inputs = inputs.into();
         Some(entry)
@@ -108,7 +83,7 @@ impl Draft<'_> {
         point
     }
 
-    fn moved(&mut self, entry: EntryId, to: Vec3, owner: Owner) -> Option<EntryId> {
+    pub(super) fn moved(&mut self, entry: EntryId, to: Vec3, owner: Owner) -> Option<EntryId> {
         let offset = to - self.element(entry).position;
         if offset.norm() < 1e-5 {
             return Some(entry);

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Draft, Owner};
 use crate::error::Result;
-use crate::inspection::elements::probing;
+use crate::inspection::elements::rank::determines;
+use crate::inspection::elements::{probing, shapes};
 use crate::inspection::{Characteristic, Item, List, Names, Set, Shape};
 use crate::options::Deadline;
 
@@ -57,15 +58,18 @@ impl Draft<'_> {
             let element = &mut entry.element;
             if element.is_measured() && !matches!(element.shape, Shape::Point | Shape::EdgePoint) {
                 element.points = probing::probes(self.graph, element, &entry.nodes, entry.points);
-                cramped.extend(
-                    (element.points.len() < element.shape.least_points()).then(|| element.name.clone()),
-                );
+                element.sweep = shapes::sweep(self.graph, element, &entry.nodes);
+                // Points that seem enough and are not would pass for a measurement.
+                if !determines(element, &element.points) {
+                    element.points.clear();
+                    cramped.push(element.name.clone());
+                }
             }
         }
         if let Some(first) = cramped.first() {
             let more =
                 if cramped.len() > 1 { format!(" and {} more", cramped.len() - 1) } else { String::new() };
-            self.warn(format!("there is no room for enough probing points on {first}{more}"));
+            self.warn(format!("there is no room for probing points that determine {first}{more}; the operator must choose them"));
         }
         Ok(())
     }

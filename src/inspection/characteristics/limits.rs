@@ -6,11 +6,11 @@ use crate::inspection::elements::shapes::{by_surface, surface_element};
 use crate::inspection::elements::sizes;
 use crate::inspection::elements::spans::Span;
 use crate::inspection::tolerances::callout::callout;
-use crate::inspection::{Characteristic, Control, Element, GeneralTolerance, Shape};
+use crate::inspection::{Characteristic, Control, Shape};
 use crate::part::Tolerance;
 
 /// The largest surfaces on each side of a dimension that are tried.
-const TRIED: usize = 24;
+pub(super) const TRIED: usize = 24;
 /// How far a nominal in inches may have been rounded, in millimetres.
 const ROUNDING: f64 = 0.02;
 
@@ -28,17 +28,11 @@ impl Place {
     }
 }
 
-/// A dimension's deviations. `R0.5 MAX` has an upper one only.
-fn deviations(tolerance: &Tolerance) -> [Option<f64>; 2] {
-    let bound = |word: &str| tolerance.modifiers.iter().any(|modifier| modifier == word).then_some(0.0);
-    [tolerance.lower.or(bound("minimum")), tolerance.upper.or(bound("maximum"))]
-}
-
 /// How far the model may be from a dimension's nominal: by the rounding of an inch, or by being
 /// drawn somewhere within its limits.
 fn slack(tolerance: &Tolerance) -> f64 {
     let widest =
-        deviations(tolerance).into_iter().flatten().fold(0.0, |widest, limit| limit.abs().max(widest));
+        tolerance.deviations().into_iter().flatten().fold(0.0, |widest, limit| limit.abs().max(widest));
     widest.min(0.1 * tolerance.nominal.unwrap_or(0.0)).max(0.0) + ROUNDING
 }
 
@@ -46,7 +40,7 @@ fn note(tolerance: &Tolerance) -> Characteristic {
     characteristic(Control::Note, [None; 2], tolerance)
 }
 
-fn characteristic(
+pub(super) fn characteristic(
     controls: Control,
     [lower, upper]: [Option<f64>; 2],
     tolerance: &Tolerance,
@@ -56,14 +50,14 @@ fn characteristic(
 }
 
 impl Draft<'_> {
-    fn judge(&mut self, entry: EntryId, characteristic: Characteristic) {
+    pub(super) fn judge(&mut self, entry: EntryId, characteristic: Characteristic) {
         let judged = &mut self.entries[entry].judged;
         if !judged.contains(&characteristic) {
             judged.push(characteristic);
         }
     }
 
-    fn is_judged(&self, entry: EntryId, controls: Control) -> bool {
+    pub(super) fn is_judged(&self, entry: EntryId, controls: Control) -> bool {
         self.entries[entry].judged.iter().any(|characteristic| characteristic.controls == controls)
     }
 
@@ -73,11 +67,15 @@ impl Draft<'_> {
         let placed = match (&*tolerance.kind, Control::geometric(&tolerance.kind)) {
             ("general", _) => true,
             ("size" | "distance" | "angle", _) => self.dimension(tolerance, owner, role, false),
+            ("thread", _) => self.gauge(tolerance, &nodes),
             (_, Some(controls)) => self.geometric(tolerance, controls, &nodes),
             _ => false,
         };
         if placed {
             return;
+        }
+        if !nodes.is_empty() && tolerance.modifiers.iter().any(|word| word == "all_over") {
+            return self.loose.push(note(tolerance));
         }
         let mut entries = self.surfaces_of(&nodes);
         // One text is enough for what lies between faces, and for the points of one face.
@@ -97,6 +95,17 @@ impl Draft<'_> {
         entries.into_iter().for_each(|entry| self.judge(entry, note(tolerance)));
     }
 
+    /// Puts one check by gauge on the largest cylinder of a thread, or else on its largest face.
+    pub(super) fn gauge(&mut self, thread: &Tolerance, nodes: &[NodeId]) -> bool {
+        let groups = by_surface(self.graph, nodes);
+        let crest = groups.iter().find(|group| self.graph.is(group[0], Sorts::CYLINDER)).or(groups.first());
+        let Some(entry) = crest.and_then(|crest| self.surface(crest).first().copied()) else { return false };
+        self.judge(entry, note(thread));
+        self.gauged.extend(nodes);
+        self.proposals.avoided.extend(nodes);
+        true
+    }
+
     /// Limits for a size that has none of its own.
     pub(super) fn suggest(&mut self, tolerance: &Tolerance, owner: Owner, role: &str) {
         self.dimension(tolerance, owner, Some(role), true);
@@ -104,7 +113,7 @@ impl Draft<'_> {
 
     /// Whether nothing is lost: the dimension has found its elements, or has no limits.
     fn dimension(&mut self, tolerance: &Tolerance, owner: Owner, role: Option<&str>, yields: bool) -> bool {
-        let limits = deviations(tolerance);
+        let limits = tolerance.deviations();
         let mut places =
             tolerance.nominal.map_or(Vec::new(), |nominal| self.places(tolerance, nominal, owner, role));
         if let (Some(nominal), true) =
@@ -326,155 +335,4 @@ impl Draft<'_> {
         let (pair, angle) = pairs.find_map(fitting)?;
         self.angle(pair, angle, owner, role)
     }
-
-    /// Whether it has found its elements and datums.
-    fn geometric(&mut self, tolerance: &Tolerance, controls: Control, nodes: &[NodeId]) -> bool {
-        let Some(zone) = tolerance.value else { return false };
-        let reference_system = self.system_of(&tolerance.datums);
-        if reference_system.is_none() && !tolerance.datums.is_empty() {
-            self.warn(format!(
-                "{} names a datum that has no faces; it is kept as a note",
-                callout(tolerance)
-            ));
-            return false;
-        }
-        let is_profile = matches!(controls, Control::SurfaceProfile | Control::LineProfile);
-        let outside = tolerance
-            .details
-            .get("displacement")
-            .and_then(|outside| outside.parse().ok())
-            .unwrap_or(zone / 2.0);
-        let limits = if is_profile { [outside - zone, outside] } else { [0.0, zone] };
-        let entries = match controls {
-            Control::Position | Control::Symmetry => self.located(nodes, controls),
-            // A torus has only a section for its element.
-            Control::SurfaceProfile => {
-                let (tori, rest): (Vec<_>, Vec<_>) =
-                    nodes.iter().partition(|&&node| self.graph.is(node, Sorts::TORUS));
-                let mut entries = self.surfaces_of(&rest);
-                tori.iter().for_each(|&torus| {
-                    entries.extend(self.points(&[torus], self.owners[torus.index()], None, None))
-                });
-                entries
-            }
-            _ => self.surfaces_of(nodes),
-        };
-        let characteristic =
-            Characteristic { reference_system, ..characteristic(controls, limits.map(Some), tolerance) };
-        entries.iter().for_each(|&entry| self.judge(entry, characteristic.clone()));
-        !entries.is_empty()
-    }
-
-    /// What a tolerance of location is about: the middle of a width, a whole figure, or else each face.
-    fn located(&mut self, nodes: &[NodeId], controls: Control) -> Vec<EntryId> {
-        let mut entries = Vec::new();
-        let mut left = nodes.to_vec();
-        for node in nodes.iter().filter(|_| controls == Control::Position) {
-            let is_whole = |entry: &&EntryId| {
-                self.element(**entry).shape != Shape::Circle
-                    && self.entries[**entry].nodes.iter().all(|node| left.contains(node))
-            };
-            if let Some(&figure) = self.figures.get(node).and_then(|figures| figures.iter().find(is_whole)) {
-                left.retain(|node| !self.entries[figure].nodes.contains(node));
-                entries.push(figure);
-            }
-        }
-        let mut surfaces = self.surfaces_of(&left);
-        while let Some(first) = surfaces.pop() {
-            let is_plane = |entry: EntryId| self.element(entry).shape == Shape::Plane;
-            let gap = |other: EntryId| (self.element(other).position - self.element(first).position).norm();
-            let mut others: Vec<_> = surfaces
-                .iter()
-                .copied()
-                .filter(|&other| is_plane(first) && is_plane(other))
-                .take(TRIED)
-                .collect();
-            others.sort_by(|&a, &b| gap(a).total_cmp(&gap(b)));
-            let width = others
-                .into_iter()
-                .find_map(|other| Some((other, self.middle([other, first], Owner::Dimensions)?)));
-            surfaces.retain(|&entry| width.is_none_or(|(other, _)| other != entry));
-            entries.push(width.map_or(first, |(_, middle)| middle));
-        }
-        entries
-    }
-
-    /// Gives every size without limits, and with a class of form every plane and turned face, what
-    /// the standard allows it.
-    pub(super) fn apply_general(&mut self, general: &GeneralTolerance) {
-        for entry in 0..self.entries.len() {
-            let source = |kind: &str| Tolerance {
-                kind: kind.into(),
-                details: [("standard".into(), general.to_string())].into(),
-                ..Tolerance::default()
-            };
-            let element = self.element(entry);
-            let length = element
-                .length
-                .filter(|_| element.shape.is_figure())
-                .and_then(|length| general.length(length));
-            let sizes = [
-                (Control::Size, general_limits(general, element, self.entries[entry].general)),
-                (Control::Length, length.map(|by| [-by, by])),
-            ];
-            let kind = if matches!(element.shape, Shape::Cone | Shape::Angle) { "angle" } else { "size" };
-            for (controls, limits) in sizes {
-                if let Some([lower, upper]) =
-                    limits.filter(|_| !self.is_judged(entry, controls)).map(|limits| limits.map(Some))
-                {
-                    self.judge(
-                        entry,
-                        characteristic(controls, [lower, upper], &Tolerance { lower, upper, ..source(kind) }),
-                    );
-                }
-            }
-            // Any other zone on a face bounds its form too.
-            let has_zone = self.entries[entry].judged.iter().any(|known| {
-                known.source.as_ref().is_some_and(|source| Control::geometric(&source.kind).is_some())
-            });
-            if has_zone || !self.element(entry).is_measured() || self.entries[entry].general == General::Edge
-            {
-                continue;
-            }
-            if self.element(entry).shape == Shape::Plane && general.runout().is_some() {
-                let value = general.flatness(self.extent(entry));
-                value.inspect(|_| {
-                    self.judge(
-                        entry,
-                        characteristic(
-                            Control::Flatness,
-                            [Some(0.0), value],
-                            &Tolerance { value, ..source("flatness") },
-                        ),
-                    )
-                });
-            } else if let Some((value, (system, label))) =
-                general.runout().and_then(|value| Some((Some(value), self.axis_datum_of(entry)?)))
-            {
-                let runout = characteristic(
-                    Control::CircularRunout,
-                    [Some(0.0), value],
-                    &Tolerance { value, datums: vec![label], ..source("circular_runout") },
-                );
-                self.judge(entry, Characteristic { reference_system: Some(system), ..runout });
-            }
-        }
-    }
-}
-
-/// The general limits of an element's `size`.
-fn general_limits(general: &GeneralTolerance, element: &Element, kind: General) -> Option<[f64; 2]> {
-    let size = element.size?;
-    let by = match (kind, element.shape) {
-        (General::None, _) => None,
-        (General::Symmetry(length), _) => return Some([0.0, general.symmetry(length)? / 2.0]),
-        (General::Angle(leg), _) => general.angle(leg),
-        // The tolerance is on the included angle, and the leg is the cone's slant.
-        (_, Shape::Cone) => {
-            Some(general.angle((element.length? - element.start?) / size.to_radians().cos())? / 2.0)
-        }
-        (General::Edge, _) => Some(2.0 * general.edge(size / 2.0)?),
-        (General::Size, _) => general.length(size),
-    }?;
-    Some([-by, by])
 }

@@ -1,13 +1,16 @@
 //! Stage 2: one body's elements and what is judged on each, from the rules' records, the tolerances
 //! and the datums. A [`Draft`] is the plan while it is made.
 
+mod alignment;
 mod datums;
 mod dimensions;
 mod finish;
+mod frames;
+mod general;
 mod limits;
 mod records;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Result;
 use crate::features::{Feature, Study};
@@ -126,6 +129,9 @@ struct Draft<'a> {
     made: FxHashMap<(Shape, [EntryId; 2], i64), EntryId>,
     twins: FxHashMap<(Owner, EntryId), EntryId>,
     datums: datums::Datums,
+    proposals: alignment::Proposals,
+    /// The faces that a gauge judges, and no general tolerance.
+    gauged: FxHashSet<NodeId>,
     /// Requirements that no element can carry.
     loose: Vec<Characteristic>,
     thickness: Option<f64>,
@@ -152,6 +158,8 @@ impl<'a> Draft<'a> {
             made: FxHashMap::default(),
             twins: FxHashMap::default(),
             datums: datums::Datums::default(),
+            proposals: alignment::Proposals::default(),
+            gauged: FxHashSet::default(),
             loose: Vec::new(),
             thickness: None,
         }
@@ -199,6 +207,7 @@ impl<'a> Draft<'a> {
 
     fn add(&mut self, mut element: Element, owner: Owner, role: Option<&str>, nodes: &[NodeId]) -> EntryId {
         element.name = self.name(owner, role.unwrap_or(abbreviation(element.shape)));
+        element.role = role.map(String::from);
         element.faces = shapes::numbers(self.graph, nodes);
         let (nodes, general) = (nodes.to_vec(), General::Size);
         self.entries.push(Entry {

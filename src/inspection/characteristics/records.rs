@@ -35,9 +35,13 @@ enum Kind {
     PitchCircle,
     PitchLine,
     Pitch,
+    Gauge,
+    Align,
+    Clock,
+    Avoid,
 }
 
-const KINDS: [(&str, Kind); 17] = [
+const KINDS: [(&str, Kind); 21] = [
     ("surfaces", Kind::Surfaces),
     ("points", Kind::Points),
     ("edge_points", Kind::EdgePoints),
@@ -55,6 +59,10 @@ const KINDS: [(&str, Kind); 17] = [
     ("pitch_line", Kind::PitchLine),
     ("pitch", Kind::Pitch),
     ("thickness", Kind::Thickness),
+    ("gauge", Kind::Gauge),
+    ("align", Kind::Align),
+    ("clock", Kind::Clock),
+    ("avoid", Kind::Avoid),
 ];
 
 /// No machine is asked for more points on one element.
@@ -70,6 +78,7 @@ struct Order {
     from: Vec<NodeId>,
     members: Vec<usize>,
     of: Option<String>,
+    text: Option<String>,
     at: Option<Vec3>,
     direction: Option<Vec3>,
     along: Option<Vec3>,
@@ -101,6 +110,7 @@ impl Order {
             from: fields.nodes("from")?.unwrap_or_default(),
             members: fields.features("members")?.unwrap_or_default(),
             of: fields.text("of")?,
+            text: fields.text("text")?,
             at: fields.point("at")?,
             direction: fields.direction("entry")?,
             along: fields.direction("along")?,
@@ -113,6 +123,7 @@ impl Order {
             },
             breaks_edge: fields.flag("edge_break")?.unwrap_or(false),
             limits: Tolerance {
+                nominal: fields.number("nominal")?,
                 fit: fields.text("fit")?,
                 lower: fields.number("lower")?,
                 upper: fields.number("upper")?,
@@ -200,7 +211,10 @@ impl Draft<'_> {
         let (lower, upper) = fit
             .as_ref()
             .map_or((lower, upper), |class| place.nominal.and_then(|size| fit::limits(class, size)).unzip());
-        lower.or(upper).map(|_| (Tolerance { fit, lower, upper, ..place }, order.owner, role.clone()))
+        lower.or(upper).map(|_| {
+            let details = order.request.iter().map(|request| ("standard".into(), request.clone())).collect();
+            (Tolerance { fit, lower, upper, details, ..place }, order.owner, role.clone())
+        })
     }
 
     /// The elements of one record. Faces that cannot give what it asks for give nothing.
@@ -256,7 +270,9 @@ impl Draft<'_> {
             }
             Kind::Distance => {
                 let pair = [self.anchor(&order.from, owner)?, self.anchor(&order.on, owner)?];
-                self.distance(self.reading(pair, None)?, owner, role)
+                let sought =
+                    order.limits.nominal.map(|nominal| (nominal, 2.0 * self.graph.body.precision.length));
+                self.distance(self.reading(pair, sought)?, owner, role)
             }
             Kind::Angle => {
                 let pair = [self.anchor(&order.from, owner)?, self.anchor(&order.on, owner)?];
@@ -269,8 +285,29 @@ impl Draft<'_> {
                 None
             }
             Kind::Size => None,
+            Kind::Gauge | Kind::Align | Kind::Clock | Kind::Avoid => {
+                self.take_note(order);
+                None
+            }
         };
         made.map(|entry| vec![entry])
+    }
+
+    /// The records that make no element of their own.
+    fn take_note(&mut self, order: &Order) {
+        let is_stated = |own: &Tolerance| {
+            own.kind == "thread" && self.nodes(&own.faces).iter().any(|node| order.on.contains(node))
+        };
+        match order.kind {
+            Kind::Align => self.proposals.holding.push(order.on.clone()),
+            Kind::Clock => self.proposals.clocking.push(order.on.clone()),
+            Kind::Gauge if self.graph.body.tolerances.iter().any(is_stated) => self.gauged.extend(&order.on),
+            Kind::Gauge => {
+                let details = order.text.iter().map(|text| ("designation".into(), text.clone())).collect();
+                self.gauge(&Tolerance { kind: "thread".into(), details, ..Tolerance::default() }, &order.on);
+            }
+            _ => self.proposals.avoided.extend(&order.on),
+        }
     }
 
     /// The one element that stands for faces: the middle of two opposite ones, or the largest.
@@ -293,6 +330,7 @@ impl Draft<'_> {
             order.owner,
             order.name.as_deref().or(Some("SYM")),
         )?;
+        self.entries[offset].element.role = Some(order.name.clone().unwrap_or("offset of the middle".into()));
         self.entries[offset].general = General::Symmetry(self.extent(wall));
         Some(offset)
     }

@@ -17,6 +17,7 @@ pub fn off_the_part(plan: &InspectionPlan, part: &Part, options: &Options) -> Re
     let bodies: Vec<_> = part.bodies.iter().map(|body| Faces::of(Graph::build(body))).collect();
     let rounding = length_slack(plan);
     let mut remarks = Vec::new();
+    let (plan, _) = plan.with_mirror_images();
     for element in plan.elements().filter(|element| element.is_measured()) {
         deadline.check()?;
         let holds = |faces: &Faces| {

@@ -2,8 +2,9 @@
 
 use nalgebra::{Matrix3, SymmetricEigen};
 
+use super::shapes::centre;
 use crate::geometry::{Axis, Frame, Vec3};
-use crate::inspection::{Element, Operation, Shape};
+use crate::inspection::{Construction, Element, Operation, Shape, Side};
 
 /// The outcome of an operation. A plane is given by a point and its normal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +95,37 @@ pub fn compute(result: &Element, inputs: &[&Element]) -> Outcome<Computed> {
         }
         Operation::Edge | Operation::Other(_) => Computed::Undefined,
     })
+}
+
+/// What an operation makes of elements, still without a name. `None` if it cannot be done.
+pub fn constructed(made: Construction, from: &[&Element]) -> Option<Element> {
+    let names = from.iter().map(|input| input.name.clone()).collect();
+    let is_middle =
+        made.operation == Operation::Middle && from.iter().all(|input| input.shape == Shape::Plane);
+    let mut element =
+        Element { construction: Some(Construction { inputs: names, ..made }), ..Element::default() };
+    let (first, last) = (*from.first()?, *from.last()?);
+    let like_first = |normal: Vec3| normal * first.direction.map_or(1.0, |own| own.dot(&normal).signum());
+    (element.shape, element.position, element.direction) = match compute(&element, from).ok()? {
+        Computed::Point(point) if is_middle => (Shape::Plane, point, first.direction),
+        Computed::Point(point) => (Shape::Point, point, last.direction),
+        Computed::Line(line) => (Shape::Line, line.origin, Some(line.direction)),
+        Computed::Plane(plane) => (Shape::Plane, plane.origin, Some(like_first(plane.direction))),
+        Computed::Circle { plane, diameter } => {
+            (element.size, element.side) = (Some(diameter), Some(Side::Inner));
+            (Shape::Circle, plane.origin, Some(like_first(plane.direction)))
+        }
+        Computed::Distance(distance) => {
+            (element.size, element.end) = (Some(distance), Some(last.position));
+            (Shape::Distance, first.position, None)
+        }
+        Computed::Angle(angle) => {
+            (element.size, element.along) = (Some(angle), last.direction);
+            (Shape::Angle, (centre(first) + centre(last)) / 2.0, first.direction)
+        }
+        Computed::Undefined => return None,
+    };
+    Some(element)
 }
 
 /// An element's position and direction, as a line or as a plane with that normal.

@@ -7,6 +7,8 @@ use crate::inspection::{Element, Shape};
 
 /// Directions closer than this, as a sine, hold the same freedoms.
 const ALIKE: f64 = 0.02;
+/// A point on a face with up to this draft, as a sine, holds the axis that the face looks along.
+const DRAFT: f64 = 0.18;
 
 /// The coordinate system that elements set up. Its axes are named after the model's nearest ones.
 /// Elements are given by their place in the order of precedence.
@@ -64,7 +66,15 @@ impl Setting {
         let holds = |element: &Element, axis: &Vec3| match oriented(element) {
             Some(normal) if element.shape == Shape::Plane => normal.cross(axis).norm() < ALIKE,
             Some(direction) => direction.dot(axis).abs() < ALIKE,
-            None => element.shape != Shape::Plane && !element.shape.is_axial(),
+            None if element.shape.is_figure() => {
+                element.unit_direction().is_none_or(|normal| normal.dot(axis).abs() < ALIKE)
+            }
+            None => {
+                let is_across = |normal: Vec3| normal.cross(axis).norm() > DRAFT;
+                element.shape != Shape::Plane
+                    && !element.shape.is_axial()
+                    && !element.touched_along().is_some_and(is_across)
+            }
         };
         let origins = axes.map(|axis| elements.iter().position(|element| holds(element, &axis)));
         let back = |axis: usize| origins[axis].map_or(0.0, |at| -elements[at].position.dot(&axes[axis]));

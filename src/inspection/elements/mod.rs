@@ -3,6 +3,8 @@
 pub mod construct;
 pub mod freedoms;
 pub mod probing;
+pub mod rank;
 pub mod shapes;
 pub mod sizes;
 pub mod spans;
+pub mod three_two_one;

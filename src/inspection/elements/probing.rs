@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::rank::determines;
 use super::shapes::{area, by_surface, meridian};
 use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId};
@@ -16,8 +17,23 @@ const SHARE_OF_WIDTH: f64 = 0.25;
 const STATIONS: [f64; 9] = [0.2, 0.8, 0.35, 0.65, 0.5, 0.1, 0.9, 0.05, 0.95];
 
 /// The points for an element on these faces: `wanted` of them, or as many as its shape needs for a
-/// check of form. Fewer come back only if the faces have no room for more.
+/// check of form. They determine it, unless the faces have no room for that.
 pub fn probes(graph: &Graph, element: &Element, nodes: &[NodeId], wanted: Option<usize>) -> Vec<Probe> {
+    let first = usual_probes(graph, element, nodes, wanted);
+    if determines(element, &first) {
+        return first;
+    }
+    // Faces that are cut on the slant, or into narrow strips, have no whole sections.
+    let (faces, count) =
+        (Faces::new(graph, nodes), wanted.unwrap_or(0).max(element.shape.least_points() + 2));
+    let attempts = [1, 2, 4].into_iter().map(|finer| match element.shape.is_figure() {
+        true => usual_probes(graph, element, nodes, Some(2 * count * finer)),
+        false => faces.scattered_finely(count * finer.min(2), 8 * finer),
+    });
+    attempts.into_iter().find(|probes| determines(element, probes)).unwrap_or(first)
+}
+
+fn usual_probes(graph: &Graph, element: &Element, nodes: &[NodeId], wanted: Option<usize>) -> Vec<Probe> {
     let plane = element.direction.map(|direction| Axis { origin: element.position, direction });
     if let (true, Some(plane)) = (element.shape.is_figure() && element.shape != Shape::Circle, plane) {
         return round_figure(graph, nodes, &plane, wanted);
@@ -163,12 +179,17 @@ impl<'a> Faces<'a> {
     }
 
     fn scattered(&self, count: usize) -> Vec<Probe> {
+        self.scattered_finely(count, 0)
+    }
+
+    /// With so many more rows and columns in the grid of candidates.
+    fn scattered_finely(&self, count: usize, finer: usize) -> Vec<Probe> {
         let mut longest = self.edges.clone();
         longest.sort_by_key(|edge| std::cmp::Reverse((edge.1 * 1e3).round() as u64));
         longest.truncate(12 + count);
         self.with_room(count, |clearance| {
             let mut candidates = Vec::new();
-            let steps = 4 + count.isqrt() + usize::from(clearance < 0.2 * CLEARANCE) * 4;
+            let steps = 4 + finer + count.isqrt() + usize::from(clearance < 0.2 * CLEARANCE) * 4;
             for (piece, (face, trim)) in self.pieces.iter().enumerate() {
                 let [low, high] = trim.bounds;
                 let share = |step: usize| (step as f64 + 0.5) / steps as f64;

@@ -1,10 +1,12 @@
 //! The nominal elements of faces.
 
+use std::f64::consts::TAU;
+
 use rustc_hash::FxHashMap;
 
 use crate::geometry::{Curve, Frame, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
-use crate::inspection::{Element, Shape, Side};
+use crate::inspection::{Element, Shape, Side, Sweep};
 use crate::part::{FaceNumber, Trim};
 
 /// The node that answers to each of the file's numbers.
@@ -182,4 +184,37 @@ pub fn figure(
         ..element
     })
     .filter(|_| position.iter().all(|value| value.is_finite()))
+}
+
+/// The part of a turn that these faces cover of a cylinder, cone or circle. `None` if it is all, or
+/// if gaps lie all round.
+pub fn sweep(graph: &Graph, element: &Element, nodes: &[NodeId]) -> Option<Sweep> {
+    let is_round = matches!(element.shape, Shape::Cylinder | Shape::Cone | Shape::Circle);
+    let frame = Frame::new(element.position, element.unit_direction().filter(|_| is_round)?, None)?;
+    let arc = |(face, trim): (&crate::part::Face, &Trim)| {
+        let ([low, high], middle) = (trim.bounds, (trim.bounds[0] + trim.bounds[1]) / 2.0);
+        // A torus's circle is its section, which its second parameter runs round.
+        let (point, width) = match face.surface {
+            Surface::Torus { frame: own, major, .. } => {
+                let u = face.surface.parameters(&element.position, None).x;
+                let core = own.origin + own.radial_and_tangent(u).0 * major;
+                (face.surface.point(Vec2::new(u, middle.y)) - core + element.position, high.y - low.y)
+            }
+            _ => (face.surface.point(middle), high.x - low.x),
+        };
+        let local = frame.local(&point);
+        ((local.y.atan2(local.x) - width / 2.0).rem_euclid(TAU), width)
+    };
+    let mut arcs: Vec<_> = nodes.iter().flat_map(|&node| graph.trims(node)).map(arc).collect();
+    arcs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut reached = arcs.iter().map(|(start, width)| start + width - TAU).reduce(f64::max)?;
+    let (mut start, mut gap) = (0.0, 0.0);
+    for (from, width) in arcs {
+        if from - reached > gap + 1e-6 {
+            (start, gap) = (from, from - reached);
+        }
+        reached = reached.max(from + width);
+    }
+    let angle = ((TAU - gap).to_degrees() * 1e6).round() / 1e6;
+    (gap > 1e-3).then(|| Sweep { start: frame.radial_and_tangent(start).0, angle })
 }

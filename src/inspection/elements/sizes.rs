@@ -68,6 +68,10 @@ pub fn locate(graph: &Graph, feature: &Feature, nodes: &[NodeId], parameter: &st
     let is_width = |(a, b): &(&Group, &Group)| {
         !is_depth && measures(a, b).is_some_and(|(_, round)| round || are_opposite(&a.1, &b.1, precision))
     };
+    if parameter == "across_flats" {
+        let flats: Vec<_> = pairs().filter(is_width).flat_map(|(a, b)| [a, b]).collect();
+        return (!flats.is_empty()).then(|| on("size", &flats));
+    }
     // Of a length and a width that are equal, each gets its own pair of walls.
     let mut widths = pairs().filter(is_width);
     if let Some((a, b)) = if parameter.ends_with("length") { widths.next_back() } else { widths.next() } {

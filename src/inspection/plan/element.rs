@@ -56,6 +56,15 @@ pub struct Element {
     /// Below 0, the element is not measured and only serves constructions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layer: Option<i32>,
+    /// It is also to be measured mirrored in y, as Audi's layer 1 says.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub mirrored: bool,
+    /// Of a cylinder, cone or circle that does not go all round.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<Sweep>,
+    /// What the rules call it, such as `width`.
+    #[serde(skip)]
+    pub role: Option<String>,
     /// The version of the geometry.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub revision: Option<i32>,
@@ -84,6 +93,12 @@ impl Element {
     /// Whether a machine touches it.
     pub fn is_measured(&self) -> bool {
         self.construction.is_none() && self.layer.is_none_or(|layer| layer >= 0) && self.shape.is_geometry()
+    }
+
+    /// The normal of a point that is touched. It says nothing of the other two directions.
+    pub fn touched_along(&self) -> Option<Vec3> {
+        let is_touched = matches!(self.shape, Shape::Point | Shape::EdgePoint) && self.construction.is_none();
+        self.unit_direction().filter(|_| is_touched)
     }
 
     /// Where to touch it. A point that was read from a file is its own probing point.
@@ -185,6 +200,15 @@ pub enum Style {
     Extreme,
     /// An angle that its file gives in radians, with its limits.
     Radians,
+}
+
+/// The part of a turn that an element covers, anticlockwise about its direction.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Sweep {
+    /// From the axis towards where it begins.
+    #[serde(serialize_with = "vector")]
+    pub start: Vec3,
+    pub angle: f64,
 }
 
 /// A place to touch.

@@ -6,6 +6,7 @@
 mod element;
 mod header;
 mod index;
+mod mirror;
 mod names;
 mod rounded;
 
@@ -13,7 +14,7 @@ use serde::Serialize;
 
 use crate::geometry::Vec3;
 use crate::part::Tolerance;
-pub use element::{Construction, Element, Operation, Probe, Shape, Sheet, Side, Style};
+pub use element::{Construction, Element, Operation, Probe, Shape, Sheet, Side, Style, Sweep};
 pub use header::{Dialect, PlanHeader};
 pub use index::Index;
 pub use names::Names;
@@ -148,6 +149,13 @@ pub struct Characteristic {
     /// The requirement on the part that it stands for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<Tolerance>,
+    /// The lower segments of a composite frame. They hold its features to each other, and to their
+    /// datums only in direction.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub segments: Vec<Characteristic>,
+    /// Keeps composite frames apart that read the same.
+    #[serde(skip)]
+    pub pattern: usize,
     #[serde(skip)]
     pub line: Option<usize>,
 }

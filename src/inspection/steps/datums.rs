@@ -76,7 +76,8 @@ impl<'a> Labels<'a> {
         let allowed =
             |part: &str| (1..=2).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_uppercase());
         let mut label = wish.to_owned();
-        let mut free = wish.split('-').all(allowed);
+        // DMIS has no label for a common datum of three.
+        let mut free = wish.split('-').all(allowed) && wish.split('-').count() <= 2;
         while !(free && self.given.insert(label.clone())) {
             label = letters(self.next_letter);
             self.next_letter += 1;

@@ -2,8 +2,11 @@
 //! in which measuring software thinks: a few kinds of construction, lettered datums, and distances
 //! that are judged between features.
 
+mod alignments;
+mod balloons;
 mod datums;
 mod expand;
+mod numbers;
 
 use std::borrow::Cow;
 
@@ -11,9 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::geometry::Vec3;
 use crate::inspection::{
-    Alignment, Characteristic, Control, Element, Index, InspectionPlan, Item, Method, Operation, Setting,
-    Shape, Style,
+    Characteristic, Control, Element, Index, InspectionPlan, Item, Operation, Setting, Shape, Style,
 };
+pub use balloons::{Balloon, limits_in_words};
 pub use datums::{Datum, DatumFrame, letters};
 
 /// Features, datums and frames are given by their places in these lists.
@@ -24,6 +27,8 @@ pub struct Program<'a> {
     pub frames: Vec<DatumFrame>,
     pub steps: Vec<Step<'a>>,
     pub warnings: Vec<String>,
+    /// The last balloon's number.
+    pub numbered: usize,
 }
 
 pub struct Feature<'a> {
@@ -61,6 +66,16 @@ pub enum Step<'a> {
     Judge(Check<'a>),
 }
 
+impl<'a> Step<'a> {
+    pub fn check(&self) -> Option<&Check<'a>> {
+        if let Self::Judge(check) = self { Some(check) } else { None }
+    }
+
+    fn check_mut(&mut self) -> Option<&mut Check<'a>> {
+        if let Self::Judge(check) = self { Some(check) } else { None }
+    }
+}
+
 pub struct Aligning<'a> {
     pub name: &'a str,
     pub features: Vec<usize>,
@@ -71,21 +86,40 @@ pub struct Aligning<'a> {
 /// One value to report.
 pub struct Check<'a> {
     pub element: &'a Element,
-    /// `None` for a distance or angle without limits.
+    /// The id of its feature, or the name of its set.
+    pub set: &'a str,
+    /// Its balloon's. Each lower segment has the next.
+    pub number: usize,
+    pub controls: Control,
+    /// `None` for a size without limits.
     pub characteristic: Option<&'a Characteristic>,
-    /// The element's feature, or the two that a distance or angle lies between.
+    /// The element's feature, or the two that a distance or angle lies between, or all of a
+    /// composite frame's.
     pub features: Vec<usize>,
     pub frame: Option<usize>,
+    /// The lower segments, each with its frame.
+    pub segments: Vec<(&'a Characteristic, Option<usize>)>,
 }
 
 impl Check<'_> {
-    pub fn controls(&self) -> Control {
-        self.characteristic.map_or(Control::Size, |characteristic| characteristic.controls)
+    pub fn is_angle(&self) -> bool {
+        self.controls == Control::Size && matches!(self.element.shape, Shape::Cone | Shape::Angle)
+    }
+
+    /// Of a dimension. A cone's is its included angle.
+    pub fn nominal(&self) -> Option<f64> {
+        match (self.controls, self.element.shape) {
+            (Control::Size, Shape::Cone) => self.element.size.map(|half| 2.0 * half),
+            (Control::Size, _) => self.element.size,
+            (Control::Length, _) => self.element.length,
+            (Control::Coordinate(axis), _) => Some(self.element.position[axis]),
+            _ => None,
+        }
     }
 
     /// The deviations. Those of an angle are in degrees, and a cone's are of its included angle.
     pub fn limits(&self) -> [Option<f64>; 2] {
-        let factor = match (self.controls(), self.element.shape, self.element.style) {
+        let factor = match (self.controls, self.element.shape, self.element.style) {
             (Control::Size, Shape::Cone, _) => 2.0,
             (Control::Size, _, Some(Style::Radians)) => 1f64.to_degrees(),
             _ => 1.0,
@@ -96,15 +130,26 @@ impl Check<'_> {
 
 impl<'a> Program<'a> {
     pub fn of(plan: &'a InspectionPlan) -> Self {
+        Self::numbered_after(plan, 0)
+    }
+
+    /// With balloons that go on from those of earlier bodies.
+    pub fn numbered_after(plan: &'a InspectionPlan, numbered: usize) -> Self {
+        let system_of = |item: &'a Item| {
+            if let Item::Alignment(own) = item { Some(&*own.reference_system) } else { None }
+        };
         let index = Index::new(plan);
         let mut builder = Builder {
             bypassed: bypassed(plan, &index),
             index,
-            program: Self::default(),
+            aligned: plan.all().filter_map(system_of).collect(),
+            program: Self { numbered, ..Self::default() },
             defined: FxHashMap::default(),
             labels: datums::Labels::of(plan),
+            unnumbered: 0,
         };
-        builder.block(&plan.items);
+        builder.block(&plan.items, "");
+        builder.program.number_from(builder.unnumbered);
         builder.remaining_datums(plan);
         if plan.all().any(|item| matches!(item, Item::Strategy(_) | Item::Link(_))) {
             builder.warn("measuring strategies (MST) and links to CAD faces (LTT) are left out".into());
@@ -144,6 +189,17 @@ fn ends<'a>(index: &Index<'a>, element: &Element) -> Option<[&'a Element; 2]> {
     Some([first, beyond().filter(|_| is_detour).unwrap_or(second)])
 }
 
+/// The sizes that a drawing shows of an element, and that are reported even without limits.
+fn drawn_sizes(element: &Element) -> &'static [Control] {
+    match element.shape {
+        Shape::Distance | Shape::Angle => &[Control::Size],
+        _ if element.faces.is_empty() => &[],
+        Shape::Cylinder if element.sweep.is_none_or(|sweep| sweep.angle > 181.0) => &[Control::Size],
+        Shape::Slot => &[Control::Size, Control::Length],
+        _ => &[],
+    }
+}
+
 /// The points that such distances go by. They become features only if something else needs them.
 fn bypassed<'a>(plan: &'a InspectionPlan, index: &Index<'a>) -> FxHashSet<&'a str> {
     let detour = |element: &'a Element| {
@@ -160,6 +216,10 @@ struct Builder<'a> {
     /// Each element's feature, by its address, since names may repeat. `None` while it is under way.
     defined: FxHashMap<*const Element, Option<usize>>,
     labels: datums::Labels<'a>,
+    /// The reference systems that have an alignment.
+    aligned: FxHashSet<&'a str>,
+    /// The first step whose check has no number yet.
+    unnumbered: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -168,27 +228,30 @@ impl<'a> Builder<'a> {
     }
 
     /// A machine must know where the part is before it measures, so alignments come first.
-    fn block(&mut self, items: &'a [Item]) {
-        // The first alignment is the last to be set, and so the one that stays.
-        for item in items.iter().rev() {
-            if let Item::Alignment(alignment) = item {
-                self.align(alignment);
-            }
-        }
+    fn block(&mut self, items: &'a [Item], name: &'a str) {
+        self.alignments(items);
         for item in items {
             match item {
                 Item::Set(set) => {
-                    self.program.steps.push(Step::Remark(set.feature.as_ref().unwrap_or(&set.name)));
-                    self.block(&set.items);
+                    let name = set.feature.as_ref().unwrap_or(&set.name);
+                    self.program.steps.push(Step::Remark(name));
+                    self.block(&set.items, name);
+                    // A set of sets is a body.
+                    if set.items.iter().any(|item| matches!(item, Item::Set(_))) {
+                        self.program.number_from(self.unnumbered);
+                        self.unnumbered = self.program.steps.len();
+                    }
                 }
                 Item::Comment { text } => self.program.steps.push(Step::Remark(text)),
-                Item::Element(element) if !self.bypassed.contains(&*element.name) => self.element(element),
+                Item::Element(element) if !self.bypassed.contains(&*element.name) => {
+                    self.element(element, name)
+                }
                 _ => {}
             }
         }
     }
 
-    fn element(&mut self, element: &'a Element) {
+    fn element(&mut self, element: &'a Element, set: &'a str) {
         let features = match element.shape {
             Shape::View | Shape::Section => return,
             Shape::Distance | Shape::Angle => {
@@ -203,19 +266,27 @@ impl<'a> Builder<'a> {
             _ => vec![self.define(element)],
         };
         let judged = self.index.judged_on(element);
-        if judged.is_empty() && !element.shape.is_geometry() {
-            self.program.steps.push(Step::Judge(Check {
+        let is_gauged =
+            judged.iter().any(|own| own.source.as_ref().is_some_and(|source| source.kind == "thread"));
+        let is_open = |controls: &&Control| !is_gauged && judged.iter().all(|own| own.controls != **controls);
+        let unlimited = drawn_sizes(element).iter().filter(is_open).map(|&controls| (controls, None));
+        for (controls, characteristic) in judged.iter().map(|&own| (own.controls, Some(own))).chain(unlimited)
+        {
+            let mut frame_of =
+                |own: &Characteristic| own.reference_system.as_deref().and_then(|name| self.frame(name));
+            let frame = characteristic.and_then(&mut frame_of);
+            let lower = characteristic.iter().flat_map(|own| &own.segments);
+            let segments = lower.map(|segment| (segment, frame_of(segment))).collect();
+            let check = Check {
                 element,
-                characteristic: None,
-                features,
-                frame: None,
-            }));
-            return;
-        }
-        for characteristic in judged {
-            let frame = characteristic.reference_system.as_deref().and_then(|name| self.frame(name));
-            let check =
-                Check { element, characteristic: Some(characteristic), features: features.clone(), frame };
+                set,
+                number: 0,
+                controls,
+                characteristic,
+                features: features.clone(),
+                frame,
+                segments,
+            };
             self.program.steps.push(Step::Judge(check));
         }
     }
@@ -260,33 +331,5 @@ impl<'a> Builder<'a> {
         self.program.steps.push(Step::Define(self.program.features.len()));
         self.program.features.push(feature);
         self.program.features.len() - 1
-    }
-
-    fn align(&mut self, alignment: &'a Alignment) {
-        let name = &*alignment.reference_system;
-        let mut features = Vec::new();
-        for reference in &alignment.references {
-            let Some(feature) = self.reference(&reference.name, reference.members.first()) else {
-                return self.warn(format!(
-                    "the alignment {name} is left out: {} is not in the plan",
-                    reference.name
-                ));
-            };
-            if !features.contains(&feature) {
-                features.push(feature);
-            }
-        }
-        let elements: Vec<_> = features.iter().map(|&feature| self.program.element(feature)).collect();
-        let in_order = alignment.method == Method::ThreeTwoOne || elements.len() < 3;
-        let setting = Setting::of(&elements).filter(|_| in_order).map(|setting| {
-            let directing = [0].into_iter().chain(setting.turn.map(|turn| turn.0));
-            (setting, directing.map(|at| self.datum_on(features[at])).collect())
-        });
-        if setting.is_none() && alignment.method != Method::BestFit {
-            self.warn(format!("the alignment {name} becomes a best fit of its references"));
-        }
-        if !features.is_empty() {
-            self.program.steps.push(Step::Align(Aligning { name, features, setting }));
-        }
     }
 }

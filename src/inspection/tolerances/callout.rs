@@ -24,11 +24,15 @@ const GEOMETRIC: [(&str, Control); 15] = [
 ];
 
 /// Modifiers and details that say where a tolerance comes from, and not how it is judged.
-const ORIGINS: [&str; 5] = ["general", "standard", "named", "name", "tied_to"];
+const ORIGINS: [&str; 6] = ["designation", "general", "standard", "named", "name", "tied_to"];
 
 impl Control {
     pub fn geometric(name: &str) -> Option<Self> {
         GEOMETRIC.iter().find(|known| known.0 == name).map(|known| known.1)
+    }
+
+    pub fn geometric_name(self) -> Option<&'static str> {
+        GEOMETRIC.iter().find(|known| known.1 == self).map(|known| known.0)
     }
 
     /// Whether it means nothing without a datum.
@@ -86,6 +90,16 @@ impl Characteristic {
         self.source.as_ref()?.details.get(key).map(String::as_str)
     }
 
+    /// Whether it holds for each stretch or patch of a given size, and not for the whole face.
+    pub fn is_per_unit(&self) -> bool {
+        self.detail("unit_length").is_some()
+    }
+
+    /// Its callout, and those of its lower segments.
+    pub fn callouts(&self) -> impl Iterator<Item = String> {
+        [self].into_iter().chain(&self.segments).map(Self::callout)
+    }
+
     pub fn zone_form(&self) -> Option<&str> {
         self.source.as_ref()?.zone.as_deref()
     }
@@ -94,6 +108,7 @@ impl Characteristic {
     pub fn kind(&self) -> String {
         match &self.source {
             Some(source) if source.nominal.is_some() => callout(source),
+            Some(source) if self.is_per_unit() => format!("{} per unit", source.kind.replace('_', " ")),
             Some(source) => source.kind.replace('_', " "),
             None => format!("the tolerance {}", self.name),
         }
@@ -137,6 +152,11 @@ pub fn callout(tolerance: &Tolerance) -> String {
     let words = [
         tolerance.kind.replace('_', " "),
         tolerance.method.clone().unwrap_or_default(),
+        tolerance
+            .details
+            .get("designation")
+            .map(|name| format!("{} by gauge", name.replace('×', "x")))
+            .unwrap_or_default(),
         match tolerance.zone.as_deref() {
             Some("cylindrical") => "dia".into(),
             other => other.unwrap_or_default().replace('_', " "),

@@ -69,19 +69,11 @@ impl Resolver<'_> {
 
     /// The features that are drawn as this thread.
     pub fn with_thread(&self, thread: &Thread) -> Outcome<Vec<Target>> {
+        // A groove's floor and a keyway's ends are no threads, and neither is a counterbore.
         let is_drawn = |feature: &&Feature| {
-            let is_crest = |node: &NodeId| {
-                self.diameter(*node).is_some_and(|size| thread.is_drawn_as(size))
-                    && thread.inner.is_none_or(|inner| inner == self.graph.is(*node, Sorts::INNER))
-            };
-            // A groove's floor and a keyway's ends are no threads, and neither is a counterbore.
+            let diameter = feature.params.get("diameter").and_then(|size| size.number());
             ["hole", "shaft_step", "boss"].contains(&&*feature.type_name)
-                && feature
-                    .params
-                    .get("diameter")
-                    .and_then(|size| size.number())
-                    .is_some_and(|size| thread.is_drawn_as(size))
-                && self.feature(&feature.id).is_ok_and(|(_, nodes)| nodes.iter().any(is_crest))
+                && diameter.is_some_and(|size| thread.is_drawn_as(size, feature.type_name == "hole"))
         };
         let helices: Vec<_> = self.features.iter().filter(|feature| is_helix(feature, thread)).collect();
         let is_threaded =
