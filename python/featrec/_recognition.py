@@ -33,6 +33,7 @@ class Feature(Record):
     type: str
     kind: str | None
     rule: str
+    refines: str | None = None
     faces: list[int]
     parent: str | None
     children: Sequence[str] = ()

@@ -24,7 +24,8 @@ use crate::text::{harmless, short_number};
 Examples:
   featrec explain shaft.step keyway-1
   featrec explain shaft.step --face 412
-  featrec explain shaft.step --face 412 --why-not keyway.closed")]
+  featrec explain shaft.step --face 412 --why-not keyway.closed
+  featrec explain shaft.step --face 412 --why-not")]
 pub struct Arguments {
     /// The part, or - for standard input
     file: PathBuf,
@@ -34,19 +35,29 @@ pub struct Arguments {
     /// A face, by its number in the file
     #[arg(long, group = "subject", value_name = "ID", value_parser = face_number)]
     face: Option<FaceNumber>,
-    /// Show how near this rule comes to matching the face
+    /// Show how near this rule comes to matching the face [default: the rules that come nearest]
     #[arg(long, requires = "face", conflicts_with = "feature", value_name = "RULE")]
-    why_not: Option<String>,
+    why_not: Option<Option<String>>,
 }
 
-fn face_number(text: &str) -> Result<FaceNumber, &'static str> {
+/// What is asked about a face.
+enum Question<'a> {
+    Why,
+    WhyNot(&'a str, Vec<RuleId>),
+    WhyNoOther,
+}
+
+pub fn face_number(text: &str) -> Result<FaceNumber, &'static str> {
     text.trim_start_matches(['#', '@']).parse().map_err(|_| "expected a face's number, such as 412")
 }
 
 pub fn run(arguments: Arguments, common: &Common) -> Outcome {
     let (options, rules, input) = (common.options(), common.load_rules()?, Input::new(&arguments.file));
-    let missing =
-        arguments.why_not.as_deref().map(|name| rules_named(rules.whole_program(), name)).transpose()?;
+    let question = match &arguments.why_not {
+        None => Question::Why,
+        Some(None) => Question::WhyNoOther,
+        Some(Some(name)) => Question::WhyNot(name, rules_named(rules.whole_program(), name)?),
+    };
     let part = input.part(&options)?;
     terminal::warnings(&input.name(), &part.warnings);
     let (mut page, mut ids) = (String::new(), Vec::new());
@@ -64,7 +75,7 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         let text =
             match (node, features.iter().position(|feature| Some(&feature.id) == arguments.feature.as_ref()))
             {
-                (Some(node), _) => face(&mut study, node, missing.as_deref()),
+                (Some(node), _) => face(&mut study, node, &question).map_err(|error| error.in_file(input.name()))?,
                 (None, Some(index)) => feature(&mut study, index),
                 (None, None) => continue,
             };
@@ -108,7 +119,7 @@ fn feature(study: &mut Study, index: usize) -> String {
     format!("{}\n{}", title.join("  "), study.explain(index))
 }
 
-fn face(study: &mut Study, node: NodeId, missing: Option<&[RuleId]>) -> String {
+fn face(study: &mut Study, node: NodeId, question: &Question) -> Result<String, Error> {
     let graph = study.graph;
     let name = |node: NodeId| {
         let numbers: Vec<_> = graph.numbers(node).map(|number| number.to_string()).collect();
@@ -122,20 +133,24 @@ fn face(study: &mut Study, node: NodeId, missing: Option<&[RuleId]>) -> String {
         .collect();
     let area = short_number(graph.node(node).area, 3);
     let mut page = format!("Face {}, {area} mm²\nNeighbours: {}\n\n", name(node), abridged(&neighbours, 16));
-    if let Some(rules) = missing {
-        let (verdict, attempt) = study.why_not(node, rules);
-        return format!(
-            "{page}{verdict}\n{}",
-            attempt.map(|attempt| attempt.to_string()).unwrap_or_default()
-        );
+    if let Question::WhyNot(name, rules) = question {
+        let (verdict, attempt) = study.why_not(node, name, rules)?;
+        return Ok(format!("{page}{verdict}\n{}", attempt.map(|attempt| attempt.to_string()).unwrap_or_default()));
     }
     let listers: Vec<_> =
         (0..study.found.features.len()).filter(|index| study.nodes(*index).contains(&node)).collect();
-    if listers.is_empty() {
-        page += &match study.explain_stock(node) {
-            Some(stock) => format!("It is stock.\n{stock}"),
-            None => "No rule accounts for it. `--why-not RULE` shows how near one comes.\n".into(),
-        };
-    }
-    page + &listers.into_iter().map(|index| feature(study, index)).collect::<Vec<_>>().join("\n")
+    let ids: Vec<_> = listers.iter().map(|index| &*study.found.features[*index].id).collect();
+    let ids = ids.join(" and ");
+    page += &match (question, study.explain_stock(node).filter(|_| listers.is_empty())) {
+        (Question::Why, Some(stock)) => return Ok(format!("{page}It is stock.\n{stock}")),
+        (Question::Why, None) if !listers.is_empty() => {
+            return Ok(page + &listers.into_iter().map(|index| feature(study, index)).collect::<Vec<_>>().join("\n"));
+        }
+        (_, Some(_)) => "It is stock.".into(),
+        (_, None) if listers.is_empty() => "No rule accounts for it.".into(),
+        (_, None) => format!("It belongs to {ids}."),
+    };
+    let misses = study.nearest_misses(node)?;
+    page += if misses.is_empty() { " No other rule comes near.\n" } else { " The nearest misses:\n" };
+    Ok(misses.iter().fold(page, |page, (verdict, attempt)| format!("{page}\n{verdict}\n{attempt}")))
 }

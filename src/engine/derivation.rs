@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::budget::Payer;
 use super::value::{Row, Value};
-use super::{Engine, FeatureId, GO_ON, STOP};
+use super::{Engine, Entry, FeatureId, GO_ON, STOP};
 use crate::graph::NodeId;
 use crate::graph::vocabulary::Dimension;
 use crate::language::plan::plan;
@@ -63,9 +63,26 @@ pub(super) struct Trail {
     told: Vec<(DefinitionId, Row)>,
 }
 
+impl Trail {
+    /// For a remark in passing, which takes one body apart and only names what that uses.
+    pub fn shallow() -> Self {
+        Self { depth: DEEPEST - 1, ..Self::default() }
+    }
+}
+
 impl<'a> Engine<'a> {
+    /// A refinement's derivation ends in that of the feature that it refines.
     pub fn derivation(&mut self, id: FeatureId) -> Derivation {
         let entry = self.ledger.entry(id).clone();
+        let first = self.derivation_of(&entry);
+        entry.refinements.iter().fold(first, |refined, refinement| {
+            let mut derivation = self.derivation_of(refinement);
+            derivation.because.push(refined);
+            derivation
+        })
+    }
+
+    pub fn derivation_of(&mut self, entry: &Entry) -> Derivation {
         let (rule, clause) = (self.program.rule(entry.rule), entry.clause(self.program));
         let because = self.as_of(entry.rule, |engine| {
             engine.in_frame(clause, &entry.frame, |engine| {
@@ -230,7 +247,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn row_behind(&mut self, atom: &Atom, trail: &mut Trail) -> Option<Derivation> {
+    pub(super) fn row_behind(&mut self, atom: &Atom, trail: &mut Trail) -> Option<Derivation> {
         let row = self.earliest_row(atom)?;
         let values: Vec<_> =
             row[..atom.arguments.len()].iter().map(|cell| self.pools.unpack(*cell)).collect();
@@ -271,7 +288,7 @@ impl<'a> Engine<'a> {
     }
 
     /// The step for a definition with these arguments, and after them a measure's value.
-    fn body_behind(&mut self, id: DefinitionId, given: &[Value], trail: &mut Trail) -> Option<Derivation> {
+    pub(super) fn body_behind(&mut self, id: DefinitionId, given: &[Value], trail: &mut Trail) -> Option<Derivation> {
         let (definition, row) = (self.program.definition(id), self.pools.row(given));
         let shown: Vec<_> =
             given.iter().zip(&definition.columns).map(|(value, ty)| self.brief(*value, *ty)).collect();
@@ -329,7 +346,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn brief(&self, value: Value, ty: Ty) -> String {
+    pub(super) fn brief(&self, value: Value, ty: Ty) -> String {
         let unit = match ty.dimension() {
             Some(Dimension::LENGTH) => " mm",
             Some(Dimension::AREA) => " mm²",

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::value::Value;
 use super::{Engine, FeatureId, GO_ON};
+use crate::graph::NodeId;
 use crate::graph::vocabulary::{Answer, Argument, Call, Meaning, Type};
 use crate::language::program::*;
 use crate::language::{Form, Operator};
@@ -254,6 +255,15 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Parents are settled after the last stage. Until then, the owner of the largest named face serves.
+    fn parent_so_far(&self, id: FeatureId) -> Option<FeatureId> {
+        let named = self.ledger.entry(id).special(self.program, Special::Parent);
+        let unsettled = self.ledger.stage() < self.program.stages.len() && !named.is_of_features();
+        let faces = self.pools.members(&named).iter().filter(|_| unsettled).map(|face| NodeId(*face));
+        let owners = faces.filter_map(|face| Some((self.graph.node(face).area, self.owner(Value::Face(face))?)));
+        owners.filter(|(_, owner)| *owner != id).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, owner)| owner)
+    }
+
     fn field(&mut self, of: Value, field: Field) -> Value {
         if let (Value::Features(_) | Value::Faces(_), Field::Faces) = (of, field) {
             let ids = self.pools.members(&of).iter().filter(|_| of.is_of_features());
@@ -266,16 +276,13 @@ impl<'a> Engine<'a> {
         let Value::Feature(id) = of else { return Value::None };
         let (entry, program) = (self.ledger.entry(id), self.program);
         match field {
-            Field::Param(name) => {
-                let param = entry.clause(program).params.iter().find(|(known, _)| *known == name);
-                param.map_or(Value::None, |(_, slot)| entry.frame[usize::from(*slot)])
-            }
+            Field::Param(name) => entry.param(program, name).map_or(Value::None, |(value, _)| value),
             Field::Faces => Value::Faces(entry.faces),
             Field::Solids => Value::None,
             Field::Type => Value::Text(self.pools.text_id(program.rule(entry.rule).type_name())),
             Field::Rule => Value::Text(self.pools.text_id(&program.rule(entry.rule).name)),
             Field::Special(Special::Kind) => entry.kind.map_or(Value::None, Value::Text),
-            Field::Special(Special::Parent) => entry.parent.map_or(Value::None, Value::Feature),
+            Field::Special(Special::Parent) => entry.parent.or_else(|| self.parent_so_far(id)).map_or(Value::None, Value::Feature),
             Field::Special(Special::Children) => Value::set(entry.children, true),
             Field::Special(special) => entry.special(program, special),
         }

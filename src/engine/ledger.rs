@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{SetId, Value};
 use crate::graph::NodeId;
-use crate::language::Program;
+use crate::language::{Program, Ty};
 use crate::language::program::{Clause, Pick, RuleId, Special, TextId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,6 +28,10 @@ pub struct Entry {
     pub stage: usize,
     /// The stage in which it gave way, and to which feature.
     pub lost: Option<(usize, FeatureId)>,
+    /// The stage from which no rule with a tier may take its own faces.
+    pub holds_from: Option<usize>,
+    /// The matches of the rules that refine it, each a special case of the one before.
+    pub refinements: Vec<Entry>,
 }
 
 impl Entry {
@@ -40,7 +44,40 @@ impl Entry {
             .map_or(Value::None, |slot| self.frame[usize::from(slot)])
     }
 
+    /// Its own match and its refinements', the most special first.
+    pub fn layers(&self) -> impl Iterator<Item = &Entry> {
+        self.refinements.iter().rev().chain([self])
+    }
+
+    /// The match whose type and kind the result shows.
+    pub fn shown(&self) -> &Entry {
+        self.refinements.last().unwrap_or(self)
+    }
+
+    pub fn param(&self, program: &Program, name: TextId) -> Option<(Value, Ty)> {
+        self.params(program).find(|(known, value, _)| *known == name && !value.is_none()).map(|(_, value, ty)| (value, ty))
+    }
+
+    /// Where a name comes twice, the first value counts.
+    pub fn params<'e>(&'e self, program: &'e Program) -> impl Iterator<Item = (TextId, Value, Ty)> + 'e {
+        self.layers().flat_map(|layer| {
+            let clause = layer.clause(program);
+            let slots = clause.params.iter().map(|(name, slot)| (*name, usize::from(*slot)));
+            slots.map(|(name, slot)| (name, layer.frame[slot], clause.variables[slot].ty))
+        })
+    }
+
+    /// The feature that this match of a refinement is a special case of.
+    pub fn refined(&self, program: &Program) -> Option<FeatureId> {
+        let (slot, _) = self.clause(program).refines?;
+        if let Value::Feature(id) = self.frame[usize::from(slot)] { Some(id) } else { None }
+    }
+
     pub fn is_among(&self, picks: &[Pick]) -> bool {
+        self.layers().any(|layer| layer.is_picked(picks))
+    }
+
+    pub fn is_picked(&self, picks: &[Pick]) -> bool {
         let of_rule = picks[picks.partition_point(|pick| pick.rule < self.rule)..]
             .iter()
             .take_while(|pick| pick.rule == self.rule);
@@ -53,9 +90,12 @@ pub struct Ledger {
     by_rule: Vec<Vec<FeatureId>>,
     /// For each node, the features that ever listed it.
     by_face: Vec<SmallVec<[FeatureId; 2]>>,
+    /// The matches that were not accepted, each with the feature that stood in its way.
+    pub refused: Vec<(Entry, FeatureId)>,
     stage: usize,
     /// Whether anything was entered or changed since the stage began.
     changed: bool,
+    last_entered: Option<usize>,
 }
 
 impl Ledger {
@@ -64,8 +104,10 @@ impl Ledger {
             entries: Vec::new(),
             by_rule: vec![Vec::new(); rules],
             by_face: vec![SmallVec::new(); nodes],
+            refused: Vec::new(),
             stage: 0,
             changed: false,
+            last_entered: None,
         }
     }
 
@@ -77,15 +119,31 @@ impl Ledger {
     }
 
     fn is_quiet(&self, stages: std::ops::Range<usize>) -> bool {
-        self.entries.last().is_none_or(|last| last.stage < stages.start)
+        self.last_entered.is_none_or(|stage| stage < stages.start)
     }
 
     pub fn enter(&mut self, entry: Entry, faces: &[u32]) -> FeatureId {
         let id = FeatureId(self.entries.len() as u32);
         self.by_rule[entry.rule.index()].push(id);
         faces.iter().for_each(|face| self.by_face[*face as usize].push(id));
+        self.last_entered = Some(entry.stage);
         self.entries.push(entry);
         id
+    }
+
+    pub fn refine(&mut self, id: FeatureId, refinement: Entry) {
+        self.by_rule[refinement.rule.index()].push(id);
+        self.last_entered = Some(refinement.stage);
+        self.entry_mut(id).refinements.push(refinement);
+    }
+
+    pub fn stage(&self) -> usize {
+        self.stage
+    }
+
+    /// Whether the feature keeps its own faces from the current stage's rules that have a tier.
+    pub fn holds(&self, id: FeatureId) -> bool {
+        self.entry(id).holds_from.is_some_and(|stage| stage <= self.stage)
     }
 
     pub fn entry(&self, id: FeatureId) -> &Entry {

@@ -1,225 +1,305 @@
-//! Why a rule does not match a face: the attempt that came furthest, and the line that stopped it.
+//! Why a rule does not match a face: the attempt that comes nearest.
+//!
+//! The face is tried as each variable that could hold it. An attempt goes on past a condition that
+//! fails, and past a relation that all but has the row, so that it ends with the few real faults.
 
 use super::derivation::Derivation;
 use super::value::Value;
-use super::{Engine, GO_ON, STOP};
+use super::{Engine, FeatureId, GO_ON, STOP};
 use crate::graph::NodeId;
+use crate::language::function::Function;
 use crate::language::plan::plan;
 use crate::language::program::*;
-use crate::language::{Form, Role, Ty};
+use crate::language::{Role, Ty};
 
-/// How many tests and relations deep a failure is followed.
-const DEEPEST: usize = 3;
+/// An attempt goes on past so many failed conditions of one body.
+const WAIVED: usize = 2;
+/// So many ways to reach a failing step are followed into it.
+const WITNESSES: usize = 3;
+/// So many neighbours stand in for a face that a rule only gathers into a set.
+const NEIGHBOURS: usize = 6;
+/// So many searches are spent on one start.
+const EFFORT: usize = 400;
 
-/// The furthest that a plan got.
-struct Attempt<'a> {
-    clause: &'a Clause,
-    /// The share of the steps that held.
-    reach: f64,
-    bound: Slots,
-    frame: Vec<Value>,
-    failed: Option<Step>,
+/// How near a rule comes to a face.
+pub struct Miss {
+    /// 1 is a match.
+    pub nearness: f64,
+    /// A feature that owns one of the faces, where nothing else is at fault.
+    pub owner: Option<FeatureId>,
+    pub is_match: bool,
+    pub account: Derivation,
+}
+
+/// How far a plan got.
+#[derive(Clone)]
+pub(super) struct Attempt {
+    pub frame: Vec<Value>,
+    pub bound: Slots,
+    /// The share of the steps that were passed, if need be with faults.
+    pub reach: f64,
+    pub faults: Vec<Derivation>,
+    /// Each fault adds up to 1, and less if it only just fails.
+    pub blame: f64,
+    pub owner: Option<FeatureId>,
+}
+
+impl Attempt {
+    pub fn is_complete(&self) -> bool {
+        self.reach >= 1.0
+    }
+
+    pub fn nearness(&self) -> f64 {
+        self.reach / (1.0 + 0.3 * self.blame)
+    }
+}
+
+/// One body, and where in it the search stands.
+#[derive(Clone, Copy)]
+pub(super) struct Probe<'a> {
+    pub clause: &'a Clause,
+    pub depth: usize,
+    /// A face that one of these variables must hold, once any has a value.
+    pub about: Option<(NodeId, Slots)>,
+}
+
+pub(super) fn nearest(attempts: impl IntoIterator<Item = Attempt>) -> Option<Attempt> {
+    attempts.into_iter().min_by(|a, b| b.nearness().total_cmp(&a.nearness()))
 }
 
 impl<'a> Engine<'a> {
-    /// The nearest miss of a rule on a face, with how near it is: 1 is a match.
-    pub fn nearest_miss(&mut self, rule: RuleId, face: NodeId) -> Option<(f64, Derivation)> {
-        self.as_of(rule, |engine| {
-            let rule = engine.program.rule(rule);
-            let best = furthest(
-                rule.clauses.iter().flat_map(|clause| engine.attempts(clause, face)).collect::<Vec<_>>(),
-            )?;
-            Some((best.reach, engine.account(format!("{} {}", rule.class, rule.name), &best, 0)))
+    pub fn nearest_miss(&mut self, id: RuleId, face: NodeId) -> Option<Miss> {
+        let rule = self.program.rule(id);
+        self.as_of(id, |engine| {
+            let attempts = rule.clauses.iter().filter_map(|clause| {
+                let listed = clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot);
+                let parts = clause.specials[Special::Children as usize].into_iter();
+                let listed = Slots::of(listed.chain(parts).chain(clause.refines.map(|(slot, _)| slot)));
+                Some((clause, engine.approach(clause, &[], (face, listed), 0)?))
+            });
+            let attempts: Vec<_> = attempts.collect();
+            let (clause, best) = attempts.into_iter().min_by(|a, b| b.1.nearness().total_cmp(&a.1.nearness()))?;
+            let is_match = best.is_complete() && best.faults.is_empty();
+            Some(Miss {
+                nearness: best.nearness(),
+                owner: best.owner.filter(|_| is_match),
+                is_match,
+                account: engine.account(format!("{} {}", rule.class, rule.name), clause, Slots::default(), best),
+            })
         })
     }
 
-    /// Tries the face as each single face of the feature, and as a member of its sets.
-    fn attempts(&mut self, clause: &'a Clause, face: NodeId) -> Vec<Attempt<'a>> {
-        let listed = || clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot);
-        let is_single = |slot: &Slot| matches!(clause.variables[usize::from(*slot)].ty, Ty::Face(_));
-        let mut attempts = Vec::new();
-        for slot in listed().filter(is_single) {
-            // A face that is declared in a branch is listed through an unnamed copy.
-            let name = |slot: usize| clause.variables[slot].span.text(&self.program.sources);
-            let slot = (0..clause.variables.len())
-                .find(|other| name(*other) == name(usize::from(slot)))
-                .unwrap_or(usize::from(slot));
-            let mut frame = vec![Value::None; clause.variables.len()];
-            frame[slot] = Value::Face(face);
-            attempts.extend(self.attempt(clause, &clause.goals, frame, Slots::of([slot as Slot]), None));
-        }
-        if !listed().all(|slot| is_single(&slot)) || attempts.is_empty() {
-            attempts.extend(self.attempt(clause, &clause.goals, Vec::new(), Slots::default(), Some(face)));
-        }
-        attempts
-    }
-
-    fn attempt(
+    /// The nearest that a body comes to holding with the face in one of the `wanted` variables.
+    pub(super) fn approach(
         &mut self,
         clause: &'a Clause,
-        goals: &[Goal],
-        frame: Vec<Value>,
-        given: Slots,
-        about: Option<NodeId>,
-    ) -> Option<Attempt<'a>> {
-        let steps = plan(&self.program.definitions, goals, given).ok()?.steps;
-        self.longest_start(clause, &steps, &frame, given, about)
+        given: &[Value],
+        wanted: (NodeId, Slots),
+        depth: usize,
+    ) -> Option<Attempt> {
+        let (face, probe) = (wanted.0, Probe { clause, depth, about: None });
+        let mut frame = given.to_vec();
+        frame.resize(clause.variables.len(), Value::None);
+        let mut attempts = Vec::new();
+        let starts = self.starts(clause, &frame, wanted);
+        for (slot, value, trust) in starts {
+            let mut frame = frame.clone();
+            frame[usize::from(slot)] = value;
+            attempts.extend(self.afresh(probe, frame).and_then(|attempt| self.judged(probe, attempt, wanted, trust)));
+        }
+        // A body that starts from a set of faces has no variable for one of them.
+        if attempts.iter().all(|attempt| !attempt.is_complete()) {
+            let sets = (0..frame.len()).filter(|slot| clause.variables[*slot].ty == Ty::Faces);
+            let first = clause.goals.iter().find(|goal| !goal.binds.is_empty());
+            let sets = Slots::of(sets.map(|slot| slot as Slot)) & first.map_or(Slots::default(), |goal| goal.binds);
+            if !sets.is_empty() {
+                let attempt = self.afresh(Probe { about: Some((face, sets)), ..probe }, frame);
+                attempts.extend(attempt.and_then(|attempt| self.judged(probe, attempt, wanted, 0.9)));
+            }
+        }
+        nearest(attempts)
     }
 
-    /// The longest start of `steps` that holds; if `about` is given, with that face in it.
+    /// Each variable with a value to start from, and how likely it is that this is what was meant.
+    fn starts(&self, clause: &Clause, frame: &[Value], (face, wanted): (NodeId, Slots)) -> Vec<(Slot, Value, f64)> {
+        let name = |slot: Slot| clause.variables[usize::from(slot)].span.text(&self.program.sources);
+        let bound = clause.goals.iter().fold(Slots::default(), |all, goal| all | goal.binds);
+        let open = bound.iter().filter(|slot| clause.variables[usize::from(*slot)].named);
+        let open: Vec<_> = open.filter(|slot| frame[usize::from(*slot)].is_none()).collect();
+        let has_sets = wanted.iter().any(|slot| !matches!(clause.variables[usize::from(slot)].ty, Ty::Face(_)));
+        let (adjacency, mut starts) = (&self.graph.adjacency, Vec::new());
+        for &slot in &open {
+            // A face that is declared in a branch is listed through an unnamed copy.
+            let is_wanted = wanted.iter().any(|other| name(other) == name(slot));
+            let is_context = clause.faces.iter().any(|(role, other)| *role == Role::Context && *other == slot);
+            match clause.variables[usize::from(slot)].ty {
+                Ty::Face(_) if is_wanted => starts.push((slot, Value::Face(face), 1.0)),
+                Ty::Face(sorts) if has_sets && !is_context && sorts.has(adjacency.leaf(face)) => {
+                    starts.push((slot, Value::Face(face), 0.9))
+                }
+                Ty::Feature(_) => {
+                    let listers = self.ledger.on_face(face).iter().filter(|id| self.ledger.is_seen(**id));
+                    starts.extend(listers.map(|id| (slot, Value::Feature(*id), 1.0)));
+                }
+                _ => {}
+            }
+        }
+        let first = open.iter().find_map(|slot| match clause.variables[usize::from(*slot)].ty {
+            Ty::Face(sorts) => Some((*slot, sorts)),
+            _ => None,
+        });
+        if let Some((slot, sorts)) = first.filter(|_| has_sets) {
+            let mut beside: Vec<_> = adjacency.neighbours(face).iter().filter(|next| sorts.has(next.leaf)).collect();
+            beside.sort_by_key(|next| next.kind == crate::terms::Convexity::Convex);
+            starts.extend(beside.iter().take(NEIGHBOURS).map(|next| (slot, Value::Face(next.node), 0.7)));
+        }
+        starts
+    }
+
+    /// Weighs an attempt by whether it is about the face at all.
+    fn judged(&mut self, probe: Probe<'a>, mut attempt: Attempt, wanted: (NodeId, Slots), trust: f64) -> Option<Attempt> {
+        let (face, slots) = wanted;
+        if slots.iter().any(|slot| self.covers(attempt.frame[usize::from(slot)], face)) {
+            return Some(attempt);
+        }
+        if !slots.within(attempt.bound) && !attempt.is_complete() {
+            attempt.reach *= trust;
+            return Some(attempt);
+        }
+        // It has become another feature, which leaves the face out.
+        let fault = self.left_out(probe, &attempt, wanted).filter(|_| attempt.faults.is_empty())?;
+        attempt.faults.push(fault);
+        Some(Attempt { reach: attempt.reach * 0.6, blame: 1.0, ..attempt })
+    }
+
+    /// Whether the value is the face, a set with it, or a feature with it.
+    pub(super) fn covers(&self, value: Value, face: NodeId) -> bool {
+        let members = self.pools.members(&value);
+        match value.is_of_features() {
+            true => self.ledger.on_face(face).iter().any(|id| members.contains(&id.0)),
+            false => members.contains(&face.0),
+        }
+    }
+
+    /// Plans the body for the variables that have a value, and attempts it.
+    pub(super) fn afresh(&mut self, probe: Probe<'a>, mut frame: Vec<Value>) -> Option<Attempt> {
+        if probe.depth == 0 {
+            self.effort = EFFORT;
+        }
+        frame.resize(probe.clause.variables.len(), Value::None);
+        let given = Slots::of((0..frame.len()).filter(|at| !frame[*at].is_none()).map(|at| at as Slot));
+        // Which of two like faces comes first is no condition that a person has set.
+        let goals = probe.clause.goals.iter().filter(|goal| !matches!(goal.kind, GoalKind::Ordered(..)));
+        let steps = plan(&self.program.definitions, &goals.cloned().collect::<Vec<_>>(), given).ok()?.steps;
+        self.attempt(probe, &steps, &frame, given)
+    }
+
+    pub(super) fn attempt(&mut self, probe: Probe<'a>, steps: &[Step], frame: &[Value], given: Slots) -> Option<Attempt> {
+        let (mut kept, mut waived, mut held) = (steps.to_vec(), Vec::new(), 0);
+        let ways = loop {
+            let ways;
+            (held, ways) = self.longest_start(probe, &kept, frame, given, held)?;
+            match kept.get(held) {
+                Some(step) if self.is_about_owners(step) => waived.push(kept.remove(held)),
+                Some(Step { action: Action::Check(check), .. })
+                    if !matches!(check, Check::Sort(..) | Check::Selected(..) | Check::Distinct(..))
+                        && waived.iter().filter(|step| !self.is_about_owners(step)).count() < WAIVED =>
+                {
+                    waived.push(kept.remove(held))
+                }
+                _ => break ways,
+            }
+        };
+        let bound = kept[..held].iter().fold(given, |all, step| all | step.action.binds());
+        let passed = (held + waived.len()) as f64;
+        let mut attempts = Vec::new();
+        for frame in ways {
+            let mut attempt = Attempt { frame, bound, reach: 1.0, faults: Vec::new(), blame: 0.0, owner: None };
+            for step in &waived {
+                self.waive(probe, step, &mut attempt);
+            }
+            if let Some(failed) = kept.get(held) {
+                let (rest, fault) = (&kept[held + 1..], self.fault(probe, failed, &attempt));
+                attempt.reach = (passed + 0.9 * fault.nearness) / steps.len() as f64;
+                attempt.blame += fault.blame;
+                attempt.faults.push(fault.account);
+                let bound = bound | failed.action.binds();
+                if let Some(after) = fault.onward.and_then(|frame| self.attempt(probe, rest, &frame, bound)) {
+                    attempt = Attempt {
+                        reach: (passed + 1.0 + after.reach * rest.len() as f64) / steps.len() as f64,
+                        faults: [attempt.faults, after.faults].concat(),
+                        blame: attempt.blame + after.blame,
+                        owner: attempt.owner.or(after.owner),
+                        ..after
+                    };
+                }
+            }
+            attempts.push(attempt);
+        }
+        nearest(attempts)
+    }
+
+    /// Whether the step only asks that no other feature has the faces. That is precedence, not shape.
+    fn is_about_owners(&self, step: &Step) -> bool {
+        matches!(step.action, Action::Check(Check::Free(_))) || self.must_be_free(step).is_some()
+    }
+
+    /// The faces in `not taken(faces)`.
+    fn must_be_free(&self, step: &Step) -> Option<ExprId> {
+        let Action::Check(Check::Test(test)) = step.action else { return None };
+        let Expr::Not(inner) = self.program.expr(test) else { return None };
+        if let Expr::Function(Function::Taken, faces) = self.program.expr(*inner) { faces.first().copied() } else { None }
+    }
+
+    fn waive(&mut self, probe: Probe<'a>, step: &Step, attempt: &mut Attempt) {
+        if self.is_about_owners(step) {
+            let owner = self.in_frame(probe.clause, &attempt.frame, |engine| {
+                let faces = match step.action {
+                    Action::Check(Check::Free(slot)) => engine.get(slot),
+                    _ => engine.must_be_free(step).map_or(Value::None, |faces| engine.evaluate(faces)),
+                };
+                engine.owner(faces)
+            });
+            attempt.owner = attempt.owner.or(owner);
+            return;
+        }
+        let fault = self.fault(probe, step, attempt);
+        attempt.blame += fault.blame;
+        attempt.faults.push(fault.account);
+    }
+
+    /// How many of the steps hold in a row, and a few ways in which they do. The first `least` do.
     fn longest_start(
         &mut self,
-        clause: &'a Clause,
+        probe: Probe<'a>,
         steps: &[Step],
         frame: &[Value],
         given: Slots,
-        about: Option<NodeId>,
-    ) -> Option<Attempt<'a>> {
-        (0..=steps.len()).rev().find_map(|count| {
-            let bound = steps[..count].iter().fold(given, |all, step| all | binds(&step.action));
-            let listed = Slots::of(
-                clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot),
-            );
-            let witnesses = if count == steps.len() { listed } else { bound };
-            let mut found = None;
-            let _ = self.in_frame(clause, frame, |engine| {
-                engine.run(&steps[..count], &mut |engine| {
-                    let has = |face, slot| {
-                        !engine.get(slot).is_of_features()
-                            && engine.is_within(Value::Face(face), engine.get(slot))
-                    };
-                    if about.is_some_and(|face| !witnesses.iter().any(|slot| has(face, slot))) {
-                        return GO_ON;
-                    }
-                    found = Some(engine.frame().to_vec());
-                    STOP
-                })
-            });
-            let reach = if count == steps.len() { 1.0 } else { count as f64 / steps.len() as f64 };
-            Some(Attempt { clause, reach, bound, frame: found?, failed: steps.get(count).cloned() })
-        })
-    }
-
-    fn account(&mut self, title: String, attempt: &Attempt<'a>, depth: usize) -> Derivation {
-        let mut account = self.step(title, attempt.clause.span);
-        self.in_frame(attempt.clause, &attempt.frame, |engine| {
-            let known = attempt.bound.iter().filter(|slot| !engine.get(*slot).is_none());
-            engine.variables(attempt.clause, Slots::of(known), &mut account);
-            account.because.extend(attempt.failed.as_ref().map(|step| engine.failure(attempt, step, depth)));
-        });
-        account
-    }
-
-    fn failure(&mut self, attempt: &Attempt<'a>, failed: &Step, depth: usize) -> Derivation {
-        let mut step = self.step(self.quote(failed.span), failed.span);
-        let name = |slot: Slot| attempt.clause.variables[usize::from(slot)].span.text(&self.program.sources);
-        match failed.action {
-            Action::Either(ref branches) => {
-                let tried = branches.iter().filter_map(|(steps, _)| {
-                    self.longest_start(attempt.clause, steps, &attempt.frame, attempt.bound, None)
-                });
-                if let Some(best) = furthest(tried.collect()).filter(|best| best.failed.is_some()) {
-                    let inner = self.account(String::new(), &best, depth).because;
-                    return Derivation {
-                        because: inner,
-                        ..self.step("fails: no alternative holds; the nearest".into(), failed.span)
-                    };
-                }
-            }
-            Action::Scan(slot, sorts) | Action::Walk(Walk { slot, sorts, .. }) => {
-                step.values.push(format!("no face of sort `{}` serves as {}", sorts.describe(), name(slot)));
-            }
-            Action::Check(Check::Sort(slot, _)) => {
-                self.variables(attempt.clause, Slots::of([slot]), &mut step)
-            }
-            Action::Check(Check::Edge(a, b, _)) => {
-                if let (Value::Face(a), Value::Face(b)) = (self.get(a), self.get(b)) {
-                    let kind = self.graph.adjacency.edge(a, b);
-                    step.values.push(kind.map_or("they share no edge".into(), |kind| {
-                        format!("their edge is {}", kind.name())
-                    }));
-                }
-            }
-            Action::Check(Check::Distinct(a, b)) => {
-                step.values.push(format!("{} and {} would be the same face", name(a), name(b)))
-            }
-            Action::Check(Check::Free(slot)) => {
-                let owner = self.owner(self.get(slot)).map_or(Value::None, Value::Feature);
-                step.values.push(format!("{} of an earlier tier owns it", self.show(owner, Ty::FACE)));
-            }
-            Action::Check(Check::Test(expr) | Check::Equal(_, expr) | Check::Member(_, expr))
-            | Action::Assign(_, expr)
-            | Action::Members(_, expr) => {
-                self.parts(expr, &mut step, None);
-                if let Expr::Call(id, arguments) = self.program.expr(expr) {
-                    let given = self.evaluate_all(arguments).into_vec();
-                    step.because.extend(self.miss_within(*id, given, depth));
-                }
-            }
-            Action::Rows(ref lookup) | Action::Check(Check::Row { ref lookup, present: true }) => {
-                let (mut key, mut rest) = (lookup.key.iter(), lookup.rest.iter());
-                let columns = 0..self.program.definition(lookup.relation).columns.len();
-                let slots =
-                    columns.map(|column| match [lookup.used, lookup.keyed].map(|bits| bits >> column & 1) {
-                        [0, _] => None,
-                        [_, 1] => key.next().copied(),
-                        _ => rest.next().and_then(|cell| {
-                            if let Cell::Compare(slot, _) = cell { Some(*slot) } else { None }
-                        }),
-                    });
-                let given = slots.map(|slot| slot.map_or(Value::None, |slot| self.get(slot))).collect();
-                step.because.extend(self.miss_within(lookup.relation, given, depth));
-            }
-            _ => {}
+        least: usize,
+    ) -> Option<(usize, Vec<Vec<Value>>)> {
+        self.effort = self.effort.checked_sub(1)?;
+        let (mut holds, mut fails) = (least, steps.len() + 1);
+        while fails - holds > 1 {
+            let middle = (holds + fails) / 2;
+            let is_met = !self.ways(probe, &steps[..middle], frame, given, 1).is_empty();
+            *(if is_met { &mut holds } else { &mut fails }) = middle;
         }
-        step.text = format!("fails: {}", step.text);
-        step
+        Some((holds, self.ways(probe, &steps[..holds], frame, given, WITNESSES)))
     }
 
-    /// The nearest miss of a definition, for those of its arguments that have a value.
-    fn miss_within(&mut self, id: DefinitionId, given: Vec<Value>, depth: usize) -> Option<Derivation> {
-        let definition = self.program.definition(id);
-        let known = Slots::of((0..given.len()).filter(|at| !given[*at].is_none()).map(|at| at as Slot));
-        let clauses = definition.clauses.iter().filter(|_| {
-            depth < DEEPEST && (definition.form == Form::Relation || known == Slots::below(given.len()))
+    pub(super) fn ways(&mut self, probe: Probe<'a>, steps: &[Step], frame: &[Value], given: Slots, most: usize) -> Vec<Vec<Value>> {
+        let bound = steps.iter().fold(given, |all, step| all | step.action.binds());
+        let about = probe.about.filter(|(_, slots)| !(*slots & bound).is_empty());
+        let mut ways = Vec::new();
+        let _ = self.in_frame(probe.clause, frame, |engine| {
+            engine.run(steps, &mut |engine| {
+                let has = |(face, slots): (NodeId, Slots)| (slots & bound).iter().any(|slot| engine.covers(engine.get(slot), face));
+                if about.is_none_or(has) {
+                    ways.push(engine.frame().to_vec());
+                }
+                if ways.len() < most { GO_ON } else { STOP }
+            })
         });
-        let best = furthest(
-            clauses
-                .filter_map(|clause| self.attempt(clause, &clause.goals, given.clone(), known, None))
-                .collect(),
-        )?;
-        best.failed.is_some().then(|| {
-            self.account(format!("{} {}", definition.form.keyword(), definition.name), &best, depth + 1)
-        })
-    }
-}
-
-/// The first of those that came furthest.
-fn furthest(attempts: Vec<Attempt>) -> Option<Attempt> {
-    attempts.into_iter().min_by(|a, b| b.reach.total_cmp(&a.reach))
-}
-
-fn binds(action: &Action) -> Slots {
-    let of_plan = |plan: &Plan| plan.iter().fold(Slots::default(), |all, step| all | binds(&step.action));
-    match action {
-        Action::Scan(slot, _)
-        | Action::Walk(Walk { slot, .. })
-        | Action::Members(slot, _)
-        | Action::Features(slot, _)
-        | Action::Assign(slot, _) => Slots::of([*slot]),
-        Action::Partners { to: slot, .. }
-        | Action::Listers { feature: slot, .. }
-        | Action::FacesOf { face: slot, .. } => Slots::of([*slot]),
-        Action::Rows(lookup) => Slots::of(
-            lookup
-                .rest
-                .iter()
-                .filter_map(|cell| if let Cell::Bind(slot) = cell { Some(*slot) } else { None }),
-        ),
-        Action::Either(branches) => {
-            branches.iter().fold(Slots::default(), |all, (plan, _)| all | of_plan(plan))
-        }
-        Action::Optional(_, fresh) => *fresh,
-        Action::Check(_) => Slots::default(),
+        ways
     }
 }

@@ -9,6 +9,7 @@ mod budget;
 mod datalog;
 mod derivation;
 mod evaluate;
+mod fault;
 mod fixpoint;
 mod gather;
 mod ledger;
@@ -37,6 +38,7 @@ use budget::{Budget, Payer};
 use datalog::Store;
 pub use derivation::Derivation;
 pub use ledger::{Entry, FeatureId, Ledger};
+pub use miss::Miss;
 pub use sets::SetId;
 use value::Row;
 pub use value::{Pools, Value};
@@ -66,6 +68,8 @@ pub struct Engine<'a> {
     /// For the current search: the values with which each `Novel` check has been passed.
     passed: FxHashSet<(usize, Row)>,
     budget: Budget,
+    /// While explaining a miss: the searches that are left.
+    effort: usize,
 }
 
 impl<'a> Engine<'a> {
@@ -83,6 +87,7 @@ impl<'a> Engine<'a> {
             solids: FxHashMap::default(),
             passed: FxHashSet::default(),
             budget: Budget::new(program, limits),
+            effort: 0,
         }
     }
 
@@ -115,6 +120,11 @@ impl<'a> Engine<'a> {
                 }
             });
         }
+        self.budget.verdict()
+    }
+
+    /// The error that has stopped the engine, if a limit has.
+    pub fn verdict(&self) -> Result<()> {
         self.budget.verdict()
     }
 

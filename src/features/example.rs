@@ -45,7 +45,7 @@ pub fn try_example(studies: &mut [Study], example: &Example) -> Trial {
                     return true;
                 };
                 *missing -= 1;
-                trial.proven.push(study.engine.ledger.entry(id).rule);
+                trial.proven.extend(study.engine.ledger.entry(id).layers().map(|layer| layer.rule));
                 if !differences.is_empty() {
                     trial.faults.push((
                         Fault::Mismeasured,
@@ -92,22 +92,20 @@ impl Study<'_> {
             let found = match (name.as_str(), Special::named(name)) {
                 ("faces", _) => count(entry.faces),
                 (_, Some(Special::Children)) => count(entry.children),
-                (_, Some(Special::Kind)) => entry.kind.map_or(Value::None, Value::Text),
+                (_, Some(Special::Kind)) => entry.shown().kind.map_or(Value::None, Value::Text),
                 (_, Some(Special::Parent)) => {
                     let parent =
-                        entry.parent.map(|parent| program.rule(engine.ledger.entry(parent).rule).type_name());
+                        entry.parent.map(|parent| program.rule(engine.ledger.entry(parent).shown().rule).type_name());
                     parent.map_or(Value::None, |name| Value::Text(engine.pools.text_id(name)))
                 }
                 (_, special) => {
-                    let param = clause
-                        .params
-                        .iter()
-                        .find(|(param, _)| engine.pools.text(*param) == name)
-                        .map(|(_, slot)| *slot);
-                    let slot =
-                        special.map_or(param, |special| clause.specials[special as usize]).map(usize::from);
-                    ty = slot.map_or(ty, |slot| clause.variables[slot].ty);
-                    slot.map_or(Value::None, |slot| entry.frame[slot])
+                    let slot = special.and_then(|special| clause.specials[special as usize]).map(usize::from);
+                    let known = match slot {
+                        Some(slot) => Some((entry.frame[slot], clause.variables[slot].ty)),
+                        None => entry.param(program, engine.pools.text_id(name)),
+                    };
+                    ty = known.map_or(ty, |(_, ty)| ty);
+                    known.map_or(Value::None, |(value, _)| value)
                 }
             };
             if !engine.same(found, wanted, ty.dimension().unwrap_or(Dimension::NONE)) {

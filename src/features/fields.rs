@@ -85,7 +85,9 @@ impl Fields {
         self.fields.keys().next().map(String::as_str)
     }
 
+    /// A field such as `features` may be written in the singular.
     pub fn features(&mut self, name: &str) -> Result<Option<Vec<usize>>> {
+        let name = name.strip_suffix('s').filter(|_| !self.fields.contains_key(name)).unwrap_or(name);
         self.take(
             name,
             "features",

@@ -28,7 +28,7 @@ pub fn arrange(engine: &mut Engine) -> Listing {
     let standing = engine.ledger.ids().filter(|id| engine.ledger.entry(*id).lost.is_none());
     let (stock, mut features): (Vec<_>, Vec<_>) =
         standing.partition(|id| program.rule(engine.ledger.entry(*id).rule).type_name() == Rule::STOCK);
-    features.sort_by_key(|id| !program.rule(engine.ledger.entry(*id).rule).tiered);
+    features.sort_by_key(|id| engine.ledger.entry(*id).holds_from.is_none());
     let mut main = vec![None; nodes];
     let claims: [fn(&Entry) -> SetId; 3] = [|entry| entry.own, |entry| entry.shared, |entry| entry.spare];
     for claim in claims {
@@ -160,12 +160,7 @@ impl Listing {
 
     pub fn result(&self, engine: &Engine) -> BodyFeatures {
         let body = engine.graph.body;
-        let mut counts = BTreeMap::<&str, usize>::new();
-        let ids = self.order.iter().map(|id| {
-            let name = engine.program.rule(engine.ledger.entry(*id).rule).type_name();
-            format!("{name}-{}", counts.entry(name).and_modify(|count| *count += 1).or_insert(1))
-        });
-        let ids: Vec<_> = ids.collect();
+        let ids = self.ids(engine);
         let mut toleranced = FxHashMap::<FaceNumber, Vec<usize>>::default();
         for (index, tolerance) in body.tolerances.iter().enumerate() {
             tolerance.faces.iter().for_each(|face| toleranced.entry(*face).or_default().push(index));
@@ -193,12 +188,22 @@ impl Listing {
         }
     }
 
+    /// A refined feature uses up its number among its first type, so that the others keep theirs.
+    fn ids(&self, engine: &Engine) -> Vec<String> {
+        let mut counts = BTreeMap::<&str, usize>::new();
+        let mut next = |name| format!("{name}-{}", counts.entry(name).and_modify(|count| *count += 1).or_insert(1));
+        let type_of = |entry: &Entry| engine.program.rule(entry.rule).type_name();
+        let entries = || self.order.iter().map(|id| engine.ledger.entry(*id));
+        let mut ids: Vec<_> = entries().map(|entry| next(type_of(entry))).collect();
+        for (id, entry) in ids.iter_mut().zip(entries()).filter(|(_, entry)| type_of(entry.shown()) != type_of(entry)) {
+            *id = next(type_of(entry.shown()));
+        }
+        ids
+    }
+
     fn feature(&self, engine: &Engine, entry: &Entry, ids: &[String]) -> Feature {
-        let (rule, clause) = (engine.program.rule(entry.rule), entry.clause(engine.program));
-        let kind = entry.kind.map(|kind| engine.pools.text(kind));
-        let label = [kind.unwrap_or_default(), ""]
-            .into_iter()
-            .find_map(|kind| rule.labels.iter().find(|(of, _)| of == kind));
+        let rule = engine.program.rule(entry.shown().rule);
+        let kind = entry.shown().kind.map(|kind| engine.pools.text(kind));
         let mut children: Vec<_> = engine
             .pools
             .set(entry.children)
@@ -213,29 +218,46 @@ impl Listing {
                 None
             }
         };
-        let params = clause.params.iter().filter_map(|(name, slot)| {
-            let param =
-                Param::of(engine, entry.frame[usize::from(*slot)], clause.variables[usize::from(*slot)].ty)?;
-            Some((engine.pools.text(*name).to_string(), param))
-        });
+        let mut params = BTreeMap::new();
+        for (name, value, ty) in entry.params(engine.program) {
+            if let Some(param) = Param::of(engine, value, ty) {
+                params.entry(engine.pools.text(name).to_string()).or_insert(param);
+            }
+        }
         Feature {
             id: String::new(),
             type_name: rule.type_name().into(),
             kind: kind.map(String::from),
             rule: rule.name.clone(),
+            refines: (!entry.refinements.is_empty()).then(|| engine.program.rule(entry.rule).type_name().into()),
             faces: numbers(engine, engine.pools.set(entry.faces).iter().copied()),
             parent: entry.parent.and_then(|parent| self.place(parent)).map(|place| ids[place].clone()),
             children: children.into_iter().map(|place| ids[place].clone()).collect(),
-            params: params.collect(),
+            params,
             origin: vector(Special::Origin).map(rounded_vector),
             direction: vector(Special::Direction)
                 .and_then(|direction| direction.try_normalize(1e-9))
                 .map(rounded_vector),
             tolerances: Vec::new(),
             solids: None,
-            label: label.map(|(_, template)| template.as_str().into()),
+            label: label(engine, entry).map(Into::into),
         }
     }
+}
+
+/// A refinement without a label has that of the feature, with its own parameters after it.
+fn label(engine: &Engine, entry: &Entry) -> Option<String> {
+    let mut added = String::new();
+    entry.layers().find_map(|layer| {
+        let (labels, kind) = (&engine.program.rule(layer.rule).labels, layer.kind.map(|kind| engine.pools.text(kind)));
+        let own = [kind.unwrap_or_default(), ""].into_iter().find_map(|kind| labels.iter().find(|(of, _)| of == kind));
+        if own.is_none() && !entry.refinements.is_empty() {
+            for name in layer.clause(engine.program).params.iter().map(|(name, _)| engine.pools.text(*name)) {
+                added += &format!("[, {name} {{{name}}}]");
+            }
+        }
+        own.map(|(_, template)| format!("{template}{added}"))
+    })
 }
 
 fn numbers(engine: &Engine, nodes: impl Iterator<Item = u32>) -> Vec<FaceNumber> {

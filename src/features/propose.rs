@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry as Slot;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::engine::{Engine, Entry, SetId, Value};
+use crate::engine::{Engine, Entry, FeatureId, SetId, Value};
 use crate::error::Result;
 use crate::language::Role;
 use crate::language::program::{Clause, RuleId, Special};
@@ -15,6 +15,7 @@ use crate::language::program::{Clause, RuleId, Special};
 #[derive(PartialEq, Eq, Hash)]
 pub enum Identity {
     Parts(SetId, SetId),
+    Refines(FeatureId),
     /// Of a feature without faces or children of its own: what it lists, and where it is.
     Place(SetId, SetId, Option<[i64; 3]>),
 }
@@ -36,9 +37,14 @@ pub fn propose(engine: &mut Engine, id: RuleId, proposals: &mut Vec<Entry>) -> R
     engine.each_match(id, |engine, clause| {
         let mut entry = entry(engine, id, clause);
         let clause = entry.clause(engine.program);
-        let Some(identity) = Identity::of(&entry, special(clause, engine.frame(), Special::Origin)) else {
-            return;
+        let identity = match clause.refines.map(|(slot, _)| engine.frame()[usize::from(slot)]) {
+            Some(Value::Feature(refined)) => {
+                entry.kind = entry.kind.or(engine.ledger.entry(refined).shown().kind);
+                Some(Identity::Refines(refined))
+            }
+            _ => Identity::of(&entry, special(clause, engine.frame(), Special::Origin)),
         };
+        let Some(identity) = identity else { return };
         match known.entry(identity) {
             Slot::Vacant(place) => {
                 place.insert(proposals.len());
@@ -88,6 +94,8 @@ fn entry(engine: &mut Engine, id: RuleId, index: usize) -> Entry {
         parent: None,
         stage: rule.stage,
         lost: None,
+        holds_from: None,
+        refinements: Vec::new(),
     }
 }
 

@@ -9,7 +9,7 @@ use super::propose::{merit, propose};
 use crate::engine::{Engine, Entry, FeatureId, SetId, Value};
 use crate::error::Result;
 use crate::graph::NodeId;
-use crate::language::program::Special;
+use crate::language::program::{Preference, Special};
 
 pub fn run_stages(engine: &mut Engine) -> Result<()> {
     let (program, mut wholes) = (engine.program, Wholes::default());
@@ -32,9 +32,52 @@ pub fn run_stages(engine: &mut Engine) -> Result<()> {
             (Reverse(strength), entry.rule, own, children)
         });
         tracing::debug!(stage, proposals = proposals.len());
-        proposals.into_iter().for_each(|entry| decide(engine, &mut wholes, entry));
+        for entry in proposals {
+            let kind = entry.kind.map(|kind| engine.pools.text(kind));
+            if program.rule(entry.rule).without.iter().any(|off| Some(&**off) == kind) {
+                continue;
+            }
+            match entry.refined(program) {
+                Some(id) => refine(engine, id, entry),
+                None => decide(engine, &mut wholes, entry),
+            }
+        }
     }
     Ok(())
+}
+
+/// The `prefer` line by which one match beats another.
+pub fn preference<'p>(engine: &Engine<'p>, winner: &Entry, loser: &Entry) -> Option<&'p Preference> {
+    let kinds = [winner, loser].map(|entry| entry.kind.map(|kind| engine.pools.text(kind)));
+    let meant = |won: &Preference| won.kinds.iter().zip(kinds).all(|(one, kind)| one.is_none() || one.as_deref() == kind);
+    engine.program.rule(winner.rule).beats.iter().find(|won| won.loser == loser.rule && meant(won))
+}
+
+/// A feature has one special case, though that may have one of its own.
+fn refine(engine: &mut Engine, id: FeatureId, entry: Entry) {
+    let program = engine.program;
+    let meant = entry.clause(program).refines.map_or(&[][..], |(_, selection)| program.selection(selection));
+    let earlier = &engine.ledger.entry(id).refinements;
+    let kept = earlier.iter().rposition(|layer| layer.is_picked(meant)).map_or(0, |at| at + 1);
+    let is_repeat = earlier.iter().any(|layer| layer.rule == entry.rule);
+    if is_repeat || earlier[kept..].iter().any(|rival| preference(engine, &entry, rival).is_none()) {
+        return engine.ledger.refused.push((entry, id));
+    }
+    let beaten = engine.ledger.entry_mut(id).refinements.split_off(kept);
+    engine.ledger.refused.extend(beaten.into_iter().map(|loser| (loser, id)));
+    engine.ledger.refine(id, entry);
+}
+
+/// A feature without a tier keeps the faces that `absorbs` or `prefer` has given it, as the loser would have.
+fn holds_from(engine: &Engine, entry: &Entry, losers: &[FeatureId]) -> Option<usize> {
+    let rule = engine.program.rule(entry.rule);
+    if rule.is_tiered() || losers.iter().any(|loser| engine.ledger.holds(*loser)) {
+        return Some(0);
+    }
+    let kind = entry.kind.map(|kind| engine.pools.text(kind));
+    let won = rule.beats.iter().filter(|won| won.kinds[0].is_none() || won.kinds[0].as_deref() == kind);
+    let beaten = won.map(|won| engine.program.rule(won.loser)).filter(|loser| loser.enabled && loser.is_tiered());
+    beaten.map(|loser| loser.stage + 1).min()
 }
 
 /// For each feature, those that have it as a child.
@@ -64,6 +107,7 @@ fn decide(engine: &mut Engine, wholes: &mut Wholes, mut entry: Entry) {
         .filter(|_| entry.own == SetId::EMPTY)
         .filter_map(|child| wholes.get(&FeatureId(*child)))
         .flatten();
+    let mut victor = None;
     for id in owners.chain(groups.filter(|id| ledger.entry(**id).own == SetId::EMPTY)).copied().filter(stands)
     {
         let other = ledger.entry(id);
@@ -72,15 +116,17 @@ fn decide(engine: &mut Engine, wholes: &mut Wholes, mut entry: Entry) {
             == (rule.type_name(), entry.kind, entry.own, entry.children);
         if losers[..absorbed].binary_search(&id).is_ok() || children.binary_search(&id.0).is_ok() {
             continue;
-        } else if rule.beats.binary_search(&other.rule).is_ok() {
+        } else if preference(engine, &entry, other).is_some() {
             losers.push(id);
-        } else if twin
-            || (rule.tiered && its_rule.tiered)
-            || its_rule.beats.binary_search(&entry.rule).is_ok()
-        {
-            return;
+        } else if twin || (rule.is_tiered() && ledger.holds(id)) || preference(engine, other, &entry).is_some() {
+            victor = Some(id);
+            break;
         }
     }
+    if let Some(victor) = victor {
+        return engine.ledger.refused.push((entry, victor));
+    }
+    entry.holds_from = holds_from(engine, &entry, &losers);
     let listable = engine.union(&[entry.own, entry.shared, entry.spare].map(Value::Faces));
     let spare = engine.pools.set(entry.spare).iter().map(|face| Value::Face(NodeId(*face)));
     let mut faces: SmallVec<[Value; 4]> =

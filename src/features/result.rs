@@ -81,6 +81,9 @@ pub struct Feature {
     pub kind: Option<String>,
     /// The rule that found it.
     pub rule: String,
+    /// Where a shop's rule has made it a special case: the type that all other rules take it for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refines: Option<String>,
     /// Its faces, by the numbers that the file gives them.
     pub faces: Vec<u64>,
     /// The id of the feature that it sits on.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::names::{Names, Scope, Standing};
 use super::parse::{FEATURE, MODULE};
-use super::program::{DefinitionId, RuleId, answers_to};
+use super::program::{DefinitionId, RuleId, answers_to, kind_of, type_of};
 use super::source::{Diagnostic, Source, Span};
 use super::syntax::{Column, Expr, File, Form, Item, ItemKind, Line, LineKind, Mode, Reach};
 
@@ -30,6 +30,8 @@ pub struct RuleText<'a> {
     pub class: &'a str,
     pub name: &'a str,
     pub enabled: bool,
+    /// The kinds that it works out, but that are switched off.
+    pub without: Vec<&'a str>,
     pub bodies: Vec<Written<'a>>,
 }
 
@@ -37,6 +39,16 @@ impl RuleText<'_> {
     /// Whether a line of the rule gives `name` a value.
     pub fn assigns(&self, name: &str) -> bool {
         self.bodies.iter().any(|body| assigns(body.lines, name))
+    }
+
+    pub fn refines(&self) -> bool {
+        self.bodies.iter().any(|body| matches!(body.lines, [Line { kind: LineKind::Refines { .. }, .. }, ..]))
+    }
+
+    /// The kind in `pattern`, if only a match of the rule can tell whether it has that.
+    pub fn open_kind<'p>(&self, pattern: &'p str) -> Option<&'p str> {
+        let open = || self.assigns("kind") || (self.refines() && kind_of(self.name).is_none());
+        kind_of(pattern).filter(|_| !pattern.contains('/') && type_of(self.name) == type_of(pattern) && open())
     }
 }
 
@@ -125,6 +137,33 @@ impl<'a> Library<'a> {
         rules.filter(|(_, rule)| rule.class == FEATURE)
     }
 
+    /// Each `type.kind` that is switched off, replaced or preferred by name.
+    pub fn kinds_named(&self) -> Vec<Span> {
+        let named = self.items().flat_map(|(file, item)| {
+            let names = match &item.kind {
+                ItemKind::Disable { class: FEATURE, names } => names.clone(),
+                ItemKind::Rule { class: FEATURE, name, .. } if item.mode == Mode::Replace => vec![*name],
+                ItemKind::Prefer { winners, losers } => [&winners[..], losers].concat(),
+                _ => Vec::new(),
+            };
+            names.into_iter().map(move |name| (file, name))
+        });
+        let open = named.filter(|(_, name)| self.features().any(|(_, rule)| rule.open_kind(name).is_some()));
+        open.map(|(file, name)| self.span(file, name)).collect()
+    }
+
+    /// The rules that `pattern` names, each with the kind that a match of it must have as well. A
+    /// special case that keeps its type's name is found through the feature that it refines.
+    pub fn named<'p>(&self, pattern: &'p str) -> Vec<(RuleId, Option<&'p str>)> {
+        let of_type = || self.features().filter(|(_, rule)| type_of(rule.name) == type_of(pattern));
+        let plain = pattern == type_of(pattern) && of_type().any(|(_, rule)| !rule.refines());
+        let each = of_type().filter(|(_, rule)| !(plain && rule.refines())).filter_map(|(id, rule)| {
+            let kind = rule.open_kind(pattern);
+            (kind.is_some() || answers_to(rule.name, pattern)).then_some((id, kind))
+        });
+        each.collect()
+    }
+
     /// Says that no rule answers to `name`. A module may name what another module would have
     /// supplied, had it not been replaced, so there this is only a warning.
     pub fn unknown_rule(&self, file: usize, class: &str, name: &str) -> Diagnostic {
@@ -189,19 +228,20 @@ impl<'a> Library<'a> {
         }
         self.rules = rules
             .into_iter()
-            .map(|((class, name, off), bodies)| RuleText { class, name, enabled: !off, bodies })
+            .map(|((class, name, off), bodies)| RuleText { class, name, enabled: !off, without: Vec::new(), bodies })
             .collect();
         for (file, class, pattern) in switched_off {
-            if !self
-                .rules
-                .iter()
-                .any(|rule| !rule.enabled && rule.class == class && answers_to(rule.name, pattern))
-            {
+            let mut reached = false;
+            for rule in self.rules.iter_mut().filter(|rule| rule.class == class) {
+                let built_in = rule.bodies.iter().all(|body| self.files[body.file].module.is_some());
+                let kind = rule.open_kind(pattern).filter(|_| class == FEATURE && built_in);
+                rule.without.extend(kind);
+                reached |= kind.is_some() || (!rule.enabled && answers_to(rule.name, pattern));
+            }
+            if !reached {
                 let unknown = self.unknown_rule(file, class, pattern);
-                remarks.push(Diagnostic {
-                    title: format!("no built-in {class} is named `{pattern}`"),
-                    ..unknown
-                });
+                let title = format!("no built-in {class} is named `{pattern}`, so this changes none");
+                remarks.push(Diagnostic { title, ..unknown });
             }
         }
     }

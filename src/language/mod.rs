@@ -11,11 +11,13 @@ mod parse;
 pub mod plan;
 pub mod program;
 mod rivalry;
+mod slips;
 mod source;
 mod strata;
 mod syntax;
 #[cfg(test)]
 mod tests;
+pub mod texts;
 mod types;
 mod words;
 
@@ -40,13 +42,16 @@ pub struct Refusal {
 
 /// Compiles the files as one program. Without `default_rules`, the built-in features are off.
 pub fn compile(sources: Vec<Source>, default_rules: bool) -> Result<Program, Refusal> {
-    match program(&sources, default_rules) {
-        Ok(program) => Ok(Program { sources, ..program }),
-        Err(errors) => Err(refusal(&sources, errors)),
-    }
+    let (program, mentions) = program(&sources, default_rules).map_err(|errors| refusal(&sources, errors))?;
+    let (mut program, mut slips) = (Program { sources, ..program }, Vec::new());
+    slips::check(&program, &mentions, &mut slips);
+    program.warnings.append(&mut slips);
+    program.warnings.sort();
+    program.warnings.dedup();
+    Ok(program)
 }
 
-fn program(sources: &[Source], default_rules: bool) -> Result<Program, Vec<Diagnostic>> {
+fn program(sources: &[Source], default_rules: bool) -> Result<(Program, slips::Mentions), Vec<Diagnostic>> {
     let (mut files, mut errors) = (Vec::new(), Vec::new());
     for (index, source) in sources.iter().enumerate() {
         match parse::parse(index, &source.text) {
@@ -60,7 +65,8 @@ fn program(sources: &[Source], default_rules: bool) -> Result<Program, Vec<Diagn
     let mut remarks = Vec::new();
     let library = library::Library::gather(sources, &files, default_rules, &mut remarks);
     let rivalry = rivalry::Rivalry::declared(&library, &mut remarks);
-    let (mut program, uses) = check::check(&library, &rivalry, &mut remarks);
+    let (mut program, uses, mut mentions) = check::check(&library, &rivalry, &mut remarks);
+    mentions.kinds.extend(library.kinds_named());
     if !remarks.iter().any(|remark| remark.is_error) {
         let reads = strata::stratify(&mut program, &uses, &mut remarks);
         rivalry.stage(&mut program, &reads, &mut remarks);
@@ -69,7 +75,7 @@ fn program(sources: &[Source], default_rules: bool) -> Result<Program, Vec<Diagn
     remarks.sort();
     remarks.dedup();
     let (errors, warnings): (Vec<_>, _) = remarks.into_iter().partition(|remark| remark.is_error);
-    if errors.is_empty() { Ok(Program { warnings, ..program }) } else { Err(errors) }
+    if errors.is_empty() { Ok((Program { warnings, ..program }, mentions)) } else { Err(errors) }
 }
 
 fn refusal(sources: &[Source], errors: Vec<Diagnostic>) -> Refusal {

@@ -210,18 +210,35 @@ pub struct Rule {
     pub clauses: Vec<Clause>,
     /// A rule that is switched off never runs, but others may still name it.
     pub enabled: bool,
-    /// It stands in a `precedence` block.
-    pub tiered: bool,
-    /// The rules that it is preferred over, sorted.
-    pub beats: Vec<RuleId>,
+    /// The kinds that it works out, but that are switched off.
+    pub without: Vec<String>,
+    /// It gives a special case of other rules' features.
+    pub refines: bool,
+    /// The name by which it stands in a `precedence` block.
+    pub tier: Option<Span>,
+    /// What it is preferred over, sorted.
+    pub beats: Vec<Preference>,
     /// The index of its stage. Records come after all stages.
     pub stage: usize,
     /// The label for each kind; the one for an empty kind serves the others.
     pub labels: Vec<(String, String)>,
 }
 
+/// What a `prefer` line says of two rules.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Preference {
+    pub loser: RuleId,
+    /// Where a rule works out its kinds: the winner's and the loser's that are meant.
+    pub kinds: [Option<String>; 2],
+    pub span: Span,
+}
+
 impl Rule {
     pub const STOCK: &str = "stock";
+
+    pub fn is_tiered(&self) -> bool {
+        self.tier.is_some()
+    }
 
     pub fn type_name(&self) -> &str {
         type_of(&self.name)
@@ -234,6 +251,7 @@ impl Rule {
     /// Whether the rule answers to `pattern`, or works out a kind that could.
     pub fn may_give(&self, pattern: &str) -> bool {
         let open_kind = self.clauses.iter().any(|clause| clause.specials[Special::Kind as usize].is_some());
+        let open_kind = open_kind || (self.refines && self.kind().is_none());
         answers_to(&self.name, pattern)
             || (open_kind && self.type_name() == type_of(pattern) && !pattern.contains('/'))
     }
@@ -265,6 +283,8 @@ pub struct Clause {
     pub faces: Vec<(Role, Slot)>,
     /// The parameters, by name.
     pub params: Vec<(TextId, Slot)>,
+    /// The variable of the feature that it refines, and what that may be.
+    pub refines: Option<(Slot, Selection)>,
     /// The slots of the names in [`Special`].
     pub specials: [Option<Slot>; Special::ALL.len()],
     /// Each `solids` line, with a slot that is true where the match has passed it. They are worked

@@ -5,17 +5,17 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::library::Library;
 use super::parse::FEATURE;
-use super::program::{Program, RuleId, answers_to};
-use super::source::Diagnostic;
+use super::program::{Preference, Program, RuleId, answers_to};
+use super::source::{Diagnostic, Span};
 use super::strata::FeatureRead;
 use super::syntax::ItemKind;
 use super::types::Selection;
 
 pub struct Rivalry {
-    /// For each rule.
-    pub tiers: Vec<Option<usize>>,
-    /// For each rule, those that it is preferred over.
-    pub beats: Vec<Vec<RuleId>>,
+    /// For each rule, its tier and the name by which it stands there.
+    pub tiers: Vec<Option<(usize, Span)>>,
+    /// For each rule, what it is preferred over.
+    pub beats: Vec<Vec<Preference>>,
 }
 
 /// One line of a `precedence` block.
@@ -30,19 +30,6 @@ impl Rivalry {
     pub fn declared(library: &Library, remarks: &mut Vec<Diagnostic>) -> Self {
         let mut rivalry =
             Self { tiers: vec![None; library.rules.len()], beats: vec![Vec::new(); library.rules.len()] };
-        let named = |file: usize, names: &[&str], remarks: &mut Vec<Diagnostic>| {
-            let mut rules = Vec::new();
-            for name in names {
-                let before = rules.len();
-                rules.extend(answering(library, name));
-                if rules.len() == before {
-                    remarks.push(library.unknown_rule(file, FEATURE, name));
-                    let successors = library.successors(FEATURE, name).unwrap_or_default();
-                    rules.extend(successors.iter().flat_map(|successor| answering(library, successor)));
-                }
-            }
-            rules
-        };
         let mut tiers = Vec::new();
         for (file, item) in library.items() {
             match &item.kind {
@@ -55,15 +42,7 @@ impl Rivalry {
                     }));
                 }
                 ItemKind::Prefer { winners, losers } => {
-                    let beaten = named(file, losers, remarks);
-                    for (winner, _) in named(file, winners, remarks) {
-                        // In `prefer a.b over a`, the winner is not its own loser.
-                        let loses = |loser: RuleId| {
-                            !winners.iter().any(|name| answers_to(library.rules[loser.index()].name, name))
-                        };
-                        rivalry.beats[winner.index()]
-                            .extend(beaten.iter().map(|(loser, _)| *loser).filter(|loser| loses(*loser)));
-                    }
+                    rivalry.prefer(library, file, [winners, losers], remarks);
                     if rivalry.has_mutual_preference() {
                         let title = "two rules are each preferred over the other";
                         remarks.push(Diagnostic::error(
@@ -87,40 +66,81 @@ impl Rivalry {
         }
         let mut exactness = vec![0; library.rules.len()];
         for tier in &tiers {
-            for (rule, length) in named(tier.file, tier.names, remarks) {
-                if length > exactness[rule.index()] {
-                    (exactness[rule.index()], rivalry.tiers[rule.index()]) = (length, Some(tier.level));
+            for written in tier.names {
+                let mut known = false;
+                for name in with_successors(library, written) {
+                    for (id, rule) in library.features().filter(|(_, rule)| answers_to(rule.name, name)) {
+                        known |= name == *written;
+                        // A refinement contests no face, so it needs no tier.
+                        if written.len() > exactness[id.index()] && !rule.refines() {
+                            exactness[id.index()] = written.len();
+                            rivalry.tiers[id.index()] = Some((tier.level, library.span(tier.file, written)));
+                        }
+                    }
+                }
+                if !known {
+                    remarks.push(without_tier(library, tier.file, written));
                 }
             }
         }
-        rivalry.inherit_victories();
+        rivalry.inherit_victories(library);
         rivalry
+    }
+
+    fn prefer(&mut self, library: &Library, file: usize, sides: [&[&str]; 2], remarks: &mut Vec<Diagnostic>) {
+        let span = library.span(file, sides[0][0]);
+        let [winners, losers] = sides.map(|names| {
+            let unknown = names.iter().filter(|name| library.named(name).is_empty());
+            remarks.extend(unknown.map(|name| library.unknown_rule(file, FEATURE, name)));
+            let meant = names.iter().flat_map(|name| with_successors(library, name));
+            meant.flat_map(|name| library.named(name)).map(|(id, kind)| (id, kind.map(String::from))).collect::<Vec<_>>()
+        });
+        // In `prefer a.b over a`, the winner is not its own loser.
+        let losers = losers.iter().filter(|(loser, _)| !winners.iter().any(|(winner, _)| winner == loser));
+        for (loser, losing) in losers {
+            for (winner, winning) in &winners {
+                let kinds = [winning.clone(), losing.clone()];
+                self.beats[winner.index()].push(Preference { loser: *loser, kinds, span });
+            }
+        }
+    }
+
+    fn level(&self, rule: usize) -> Option<usize> {
+        self.tiers[rule].map(|(level, _)| level)
     }
 
     /// A rule without a tier that beats one with a tier also beats the later tiers. Else they would
     /// take the faces that the loser no longer holds.
-    fn inherit_victories(&mut self) {
+    fn inherit_victories(&mut self, library: &Library) {
         for winner in 0..self.beats.len() {
-            let first = self.beats[winner].iter().filter_map(|loser| self.tiers[loser.index()]).min();
-            if self.tiers[winner].is_none() && first.is_some() {
+            let victories = self.beats[winner].iter().filter_map(|won| Some((self.level(won.loser.index())?, won)));
+            let first = victories.min().filter(|_| self.tiers[winner].is_none() && !library.rules[winner].refines());
+            if let Some((level, won)) = first {
                 let yields = |other: &usize| {
-                    self.tiers[*other] > first && !self.beats[*other].contains(&RuleId(winner as u32))
+                    self.level(*other) > Some(level) && self.beats[*other].iter().all(|it| it.loser.index() != winner)
                 };
-                let later: Vec<_> =
-                    (0..self.tiers.len()).filter(yields).map(|other| RuleId(other as u32)).collect();
-                self.beats[winner].extend(later);
+                let inherited = (0..self.tiers.len()).filter(yields).map(|other| Preference {
+                    loser: RuleId(other as u32),
+                    kinds: [won.kinds[0].clone(), None],
+                    span: won.span,
+                });
+                let inherited: Vec<_> = inherited.collect();
+                self.beats[winner].extend(inherited);
             }
             self.beats[winner].sort();
         }
     }
 
     fn has_mutual_preference(&self) -> bool {
-        let returned =
-            |winner: usize, loser: &RuleId| self.beats[loser.index()].contains(&RuleId(winner as u32));
-        self.beats
-            .iter()
-            .enumerate()
-            .any(|(winner, losers)| losers.iter().any(|loser| returned(winner, loser)))
+        let overlap = |a: &Option<String>, b: &Option<String>| a.is_none() || b.is_none() || a == b;
+        let returned = |winner: usize, won: &Preference| {
+            self.beats[won.loser.index()].iter().any(|back| {
+                back.loser.index() == winner
+                    && overlap(&won.kinds[0], &back.kinds[1])
+                    && overlap(&won.kinds[1], &back.kinds[0])
+            })
+        };
+        self.beats.iter().enumerate().any(|(winner, all)| all.iter().any(|won| returned(winner, won)))
     }
 
     /// Puts each tier in a stage, and each other rule in one after the features that it reads.
@@ -129,15 +149,14 @@ impl Rivalry {
         let picked = |read: &FeatureRead| {
             program.selection(read.selection).iter().map(|pick| pick.rule).filter(|id| runs(*id))
         };
-        let last_tier = self.tiers.iter().flatten().max().map_or(0, |tier| tier + 1);
+        let last_tier = self.tiers.iter().flatten().max().map_or(0, |(tier, _)| tier + 1);
         // A rule's place is its tier, then how many rules without a tier lie between that and it.
-        let mut places: Vec<_> = self.tiers.iter().map(|tier| (tier.map_or(0, |tier| tier + 1), 0)).collect();
+        let mut places: Vec<_> = self.tiers.iter().map(|tier| (tier.map_or(0, |(tier, _)| tier + 1), 0)).collect();
         let mut waits = DiGraph::<(), ()>::new();
         for id in program.rule_ids() {
             waits.add_node(());
-            if self.tiers[id.index()].is_none()
-                && reads[id.index()].iter().any(|read| read.selection == Selection::ANY)
-            {
+            let reads_all = reads[id.index()].iter().any(|read| read.selection == Selection::ANY);
+            if self.tiers[id.index()].is_none() && (reads_all || program.rule(id).refines) {
                 places[id.index()] = (last_tier + 1, 0);
             }
         }
@@ -183,13 +202,18 @@ impl Rivalry {
     }
 }
 
-/// The rules that answer to `name`, each with how exactly it is named.
-fn answering(library: &Library, name: &str) -> Vec<(RuleId, usize)> {
-    library
-        .features()
-        .filter(|(_, rule)| answers_to(rule.name, name))
-        .map(|(id, _)| (id, name.len()))
-        .collect()
+/// The name, or if no rule has it any more, those of the rules that have taken its place.
+fn with_successors<'a>(library: &Library<'a>, name: &'a str) -> Vec<&'a str> {
+    let successors = library.successors(FEATURE, name).filter(|_| library.named(name).is_empty());
+    successors.map_or_else(|| vec![name], <[_]>::to_vec)
+}
+
+/// The error for a name in a `precedence` block that no rule has.
+fn without_tier(library: &Library, file: usize, name: &str) -> Diagnostic {
+    let unknown = library.unknown_rule(file, FEATURE, name);
+    let Some(&(rule, _)) = library.named(name).first() else { return unknown };
+    let title = format!("`{}` works out its kinds, so they all stand in one tier", library.rules[rule.index()].name);
+    Diagnostic { title, help: format!("write `prefer … over {name}`, or leave out the kind"), ..unknown }
 }
 
 /// Merges the blocks into one order, in which lines that share a name are one tier. Gives a line

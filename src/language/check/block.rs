@@ -18,6 +18,7 @@ impl<'a> Checker<'a, '_, '_> {
     pub fn lines(&mut self, lines: &'a [Line<'a>]) -> Checked<Vec<Goal>> {
         let declares = |at: &usize| match &lines[*at].kind {
             LineKind::Declare { sorts, .. } => !sorts.is_empty(),
+            LineKind::Refines { .. } => true,
             LineKind::Condition(condition) => matches!(condition.kind, ExprKind::HasSort(..)),
             _ => false,
         };
@@ -103,6 +104,15 @@ impl<'a> Checker<'a, '_, '_> {
                 self.either(line.text, branches.len(), |checker, at| checker.lines(&branches[at]), goals)
             }
             LineKind::Optional(lines) => self.optional(line.text, lines, goals),
+            LineKind::Refines { name, types } => {
+                let (slot, ty) = (self.own_slot(name)?, self.compiler.named_type(self.file, types)?);
+                let Ty::Feature(selection) = ty else {
+                    let title = format!("`{}` is no type of feature", types[0]);
+                    return self.error(types[0], title, "name one, as in `refines h: hole`");
+                };
+                self.clause.refines = Some((slot, selection));
+                self.has_type(line.text, name, slot, ty, goals)
+            }
         }
     }
 

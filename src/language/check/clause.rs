@@ -24,7 +24,7 @@ pub enum Head {
 impl<'a> Checker<'a, '_, '_> {
     pub fn rule_clause(&mut self, id: RuleId, body: &Written<'a>) -> Checked<Clause> {
         let rule = self.compiler.program.rule(id);
-        self.prunes = rule.tiered && rule.beats.is_empty() && !assigns(body.lines, "absorbs");
+        self.prunes = rule.is_tiered() && rule.beats.is_empty() && !assigns(body.lines, "absorbs");
         let mut goals = self.body(body)?;
         for &(_, slot) in &self.clause.faces {
             let variable = self.clause.variables[usize::from(slot)];
@@ -36,7 +36,9 @@ impl<'a> Checker<'a, '_, '_> {
             || [Special::Children, Special::Origin]
                 .iter()
                 .any(|special| self.clause.specials[*special as usize].is_some());
-        if self.head == Head::Feature && !lists_something {
+        if self.compiler.program.rule(id).refines {
+            self.only_refines(body)?;
+        } else if self.head == Head::Feature && !lists_something {
             return self.error(
                 body.name,
                 format!("`{}` has no faces", body.name),
@@ -46,6 +48,31 @@ impl<'a> Checker<'a, '_, '_> {
         self.break_symmetries(&mut goals);
         let needed = Slots::of(self.clause.faces.iter().map(|(_, slot)| *slot));
         self.finish(body, goals, Slots::default(), needed)
+    }
+
+    /// A refinement adds to what is said of a feature, and changes nothing of its shape or place.
+    fn only_refines(&self, body: &Written<'a>) -> Checked<()> {
+        let named = |slot: Slot| self.compiler.library.text(self.clause.variables[usize::from(slot)].span);
+        if self.clause.refines.is_none() {
+            let title = format!("another body of `{}` refines a feature, and this one does not", body.name);
+            return self.error(body.name, title, "give it another name");
+        }
+        if let Some((_, slot)) = self.clause.faces.iter().find(|(role, _)| *role != Role::Context) {
+            let title = "a refinement has the faces of the feature that it refines";
+            return self.error(named(*slot), title, "declare this with `context`");
+        }
+        if let Some((_, line)) = self.clause.solids.first() {
+            let (span, title) = (self.compiler.program.expr_notes[line.index()].0, "a refinement has the solids of the feature that it refines");
+            return self.error(self.compiler.library.text(span), title, "leave this line out");
+        }
+        let fixed = Special::ALL.iter().filter(|(_, special)| !matches!(special, Special::Kind | Special::Merit));
+        match fixed.filter_map(|(_, special)| self.clause.specials[*special as usize]).next().map(named) {
+            Some(name) => {
+                let title = format!("a refinement has the `{name}` of the feature that it refines");
+                self.error(name, title, "leave this line out")
+            }
+            None => Ok(()),
+        }
     }
 
     /// `value` is the type of a measure's value in the bodies so far.
@@ -149,7 +176,8 @@ impl<'a> Checker<'a, '_, '_> {
             .iter()
             .map(|(_, slot)| *slot)
             .chain(self.clause.specials.into_iter().flatten())
-            .chain(self.clause.solids.iter().map(|(passed, _)| *passed));
+            .chain(self.clause.solids.iter().map(|(passed, _)| *passed))
+            .chain(self.clause.refines.map(|(slot, _)| slot));
         let listed =
             self.clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot);
         let results = Slots::of(reported.chain(listed)) | Slots::below(body.columns.len());

@@ -17,6 +17,7 @@ use super::library::{Library, Written};
 use super::parse::{FEATURE, unescape};
 use super::program::*;
 use super::rivalry::Rivalry;
+use super::slips::Mentions;
 use super::source::{Diagnostic, Span};
 use super::syntax::{Expected, Form, ItemKind, Reach};
 use super::types::{Selection, Ty};
@@ -60,6 +61,7 @@ struct Compiler<'a, 'r> {
     remarks: &'r mut Vec<Diagnostic>,
     program: Program,
     uses: Uses,
+    mentions: Mentions,
     definitions: Vec<Progress>,
     rules: Vec<Progress>,
     waiting: usize,
@@ -69,7 +71,7 @@ struct Compiler<'a, 'r> {
     words: Vec<(WordId, &'static Signature)>,
 }
 
-pub fn check(library: &Library, rivalry: &Rivalry, remarks: &mut Vec<Diagnostic>) -> (Program, Uses) {
+pub fn check(library: &Library, rivalry: &Rivalry, remarks: &mut Vec<Diagnostic>) -> (Program, Uses, Mentions) {
     let mut words: Vec<_> =
         SIGNATURES.iter().enumerate().map(|(index, word)| (WordId(index as u32), word)).collect();
     words.sort_by_key(|(_, word)| word.name);
@@ -84,6 +86,7 @@ pub fn check(library: &Library, rivalry: &Rivalry, remarks: &mut Vec<Diagnostic>
         },
         definitions: vec![Progress::Untouched; library.definitions.len()],
         rules: vec![Progress::Untouched; library.rules.len()],
+        mentions: Mentions::default(),
         waiting: 0,
         texts: FxHashMap::default(),
         selections: FxHashMap::default(),
@@ -100,14 +103,14 @@ pub fn check(library: &Library, rivalry: &Rivalry, remarks: &mut Vec<Diagnostic>
         compiler.check_what_is_used();
         compiler.labels_and_examples();
     }
-    (compiler.program, compiler.uses)
+    (compiler.program, compiler.uses, compiler.mentions)
 }
 
 impl<'a> Compiler<'a, '_> {
     /// Enters every rule and definition with its columns, but without its bodies.
     fn declare(&mut self) {
         let library = self.library;
-        let features = library.features().filter(|(_, rule)| type_of(rule.name) != Rule::STOCK);
+        let features = library.features().filter(|(_, rule)| type_of(rule.name) != Rule::STOCK && !rule.refines());
         self.program.selections.push(features.map(|(rule, _)| Pick { rule, kind: None }).collect());
         let places = |bodies: &[Written]| {
             let documented = bodies.iter().find(|body| body.preamble.contains("///")).unwrap_or(&bodies[0]);
@@ -122,7 +125,9 @@ impl<'a> Compiler<'a, '_> {
                 preamble,
                 clauses: Vec::new(),
                 enabled: rule.enabled,
-                tiered: self.rivalry.tiers[index].is_some(),
+                without: rule.without.iter().map(|kind| kind.to_string()).collect(),
+                refines: rule.refines(),
+                tier: self.rivalry.tiers[index].map(|(_, span)| span),
                 beats: self.rivalry.beats[index].clone(),
                 stage: 0,
                 labels: Vec::new(),
@@ -205,6 +210,9 @@ impl<'a> Compiler<'a, '_> {
 
     /// The features that answer to one of the `names`.
     fn selection(&mut self, file: usize, names: &[&'a str]) -> Checked<Selection> {
+        let with_kinds = names.iter().filter(|name| kind_of(name).is_some() && !self.library.sources[file].built_in);
+        let answered = with_kinds.filter(|name| !self.library.named(name).is_empty());
+        self.mentions.kinds.extend(answered.map(|name| self.library.span(file, name)));
         if let Some(known) = self.selections.get(names) {
             return Ok(*known);
         }
@@ -236,13 +244,8 @@ impl<'a> Compiler<'a, '_> {
 
     /// Adds the rules that answer to `name`.
     fn pick(&mut self, name: &str, picks: &mut Vec<Pick>) {
-        let kind = kind_of(name).filter(|_| !name.contains('/'));
-        for (id, rule) in self.library.features().filter(|(_, rule)| type_of(rule.name) == type_of(name)) {
-            if let Some(kind) = kind.filter(|_| rule.assigns("kind")) {
-                picks.push(Pick { rule: id, kind: Some(self.text(kind)) });
-            } else if answers_to(rule.name, name) {
-                picks.push(Pick { rule: id, kind: None });
-            }
+        for (rule, kind) in self.library.named(name) {
+            picks.push(Pick { rule, kind: kind.map(|kind| self.text(kind)) });
         }
     }
 
@@ -357,6 +360,8 @@ impl<'a> Compiler<'a, '_> {
                     });
                     if labelled.count() == 0 {
                         self.remarks.push(library.unknown_rule(file, FEATURE, name));
+                    } else if !library.sources[file].built_in {
+                        self.mentions.labels.push([name, template].map(|part| library.span(file, part)));
                     }
                 }
                 ItemKind::Example { part, expected } => {

@@ -257,6 +257,7 @@ fn mentioned_in<'a>(lines: &'a [Line<'a>], names: &mut Vec<(&'a str, bool)>) {
                 names.push((name, true));
                 mentioned(value, names);
             }
+            LineKind::Refines { name, .. } => names.push((name, true)),
             LineKind::Either(branches) => branches.iter().for_each(|lines| mentioned_in(lines, names)),
             LineKind::Optional(lines) => mentioned_in(lines, names),
             LineKind::Condition(condition) => mentioned(condition, names),

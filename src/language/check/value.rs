@@ -3,7 +3,7 @@
 use super::scope::Checker;
 use super::{Barrier, Checked, Progress, Stop};
 use crate::language::parse::unescape;
-use crate::language::program::{self, Action, ExprId, Field, Fold, Gather, Margin, Slots, Special};
+use crate::language::program::{self, Action, ExprId, Field, Fold, Gather, Margin, Pick, Slots, Special};
 use crate::language::source::Diagnostic;
 use crate::language::syntax::{Comparison, Expr, ExprKind, Line, LineKind, Operator, Piece};
 use crate::language::types::{Selection, Ty, product};
@@ -344,10 +344,32 @@ impl<'a> Checker<'a, '_, '_> {
         Ok(self.combine(program::Expr::Field(owner.id, field), text, ty, &[owner]))
     }
 
+    /// The selected rules, and those whose features they refine.
+    fn with_refined(&mut self, selection: Selection) -> Checked<Vec<Pick>> {
+        let library = self.compiler.library;
+        let mut picks = self.compiler.program.selection(selection).to_vec();
+        if selection == Selection::ANY {
+            let refinements = library.features().filter(|(_, rule)| rule.refines());
+            picks.extend(refinements.map(|(rule, _)| Pick { rule, kind: None }));
+            return Ok(picks);
+        }
+        let mut next = 0;
+        while let Some(pick) = picks.get(next) {
+            for body in &library.rules[pick.rule.index()].bodies {
+                let [Line { kind: LineKind::Refines { types, .. }, .. }, ..] = body.lines else { continue };
+                let Ty::Feature(refined) = self.compiler.named_type(body.file, types)? else { return Err(Stop::Said) };
+                let new = self.compiler.program.selection(refined).iter().filter(|pick| !picks.contains(pick));
+                picks.extend(new.copied().collect::<Vec<_>>());
+            }
+            next += 1;
+        }
+        Ok(picks)
+    }
+
     /// The type that the selected rules give their parameter `name`.
     fn param_type(&mut self, selection: Selection, name: &'a str) -> Checked<Ty> {
         let (library, wanted) = (self.compiler.library, self.compiler.text(name));
-        let picks = self.compiler.program.selection(selection).to_vec();
+        let picks = self.with_refined(selection)?;
         let mut refused = false;
         let mut found = None;
         for pick in picks.iter().filter(|pick| library.rules[pick.rule.index()].assigns(name)) {

@@ -36,7 +36,7 @@ pub fn parse(index: usize, text: &str) -> Result<File<'_>, Diagnostic> {
         _ => format!("`{}`", found.escape_debug()),
     };
     let keywords =
-        ["feature", "relation", "measure", "table", "label", "prefer", "precedence", "disable", "example"];
+        ["feature", "refines", "relation", "measure", "table", "label", "prefer", "precedence", "disable", "example"];
     let edges = ["convex", "concave", "smooth", "mixed"];
     let help = match nearest(found, keywords.into_iter().chain(edges).chain(RECORDS)) {
         Some(near) => format!("did you mean `{near}`?"),
@@ -142,7 +142,9 @@ fn item(input: &str) -> Parsed<'_, ItemKind<'_>> {
         }
         class if is_class(class) => {
             let (rest, name) = expect("the rule's name", rule_name)(rest)?;
-            block(rest, Depth::default()).map(|(rest, body)| (rest, ItemKind::Rule { class, name, body }))
+            let (rest, head) = if class == FEATURE { opt(refines).parse(rest)? } else { (rest, None) };
+            let (rest, lines) = block(rest, Depth::default())?;
+            Ok((rest, ItemKind::Rule { class, name, body: head.into_iter().chain(lines).collect() }))
         }
         _ => fail(input, AN_ITEM),
     }
@@ -152,6 +154,14 @@ fn item(input: &str) -> Parsed<'_, ItemKind<'_>> {
 fn classed(input: &str) -> (&str, &str) {
     let given = word(input).ok().filter(|(after, class)| is_class(class) && rule_name(after).is_ok());
     given.unwrap_or((input, FEATURE))
+}
+
+fn refines(input: &str) -> Parsed<'_, Line<'_>> {
+    const WANTED: &str = "a name and a type of feature, as in `refines h: hole`";
+    let (after, _) = keyword("refines")(gap(input))?;
+    let (rest, (name, _)) = expect(WANTED, (name, sign(":")))(after)?;
+    let (rest, types) = list("|", expect("a type of feature, such as `hole`", rule_name))(rest)?;
+    Ok((rest, Line { text: between(gap(input), rest), kind: LineKind::Refines { name, types } }))
 }
 
 fn is_class(word: &str) -> bool {
