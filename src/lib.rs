@@ -29,6 +29,7 @@ mod inspection;
 #[doc(hidden)]
 pub mod internals;
 mod language;
+mod learn;
 mod mesh;
 mod options;
 mod parallel;

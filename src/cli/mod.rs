@@ -11,6 +11,7 @@ mod flags;
 mod graph;
 mod inputs;
 mod inspect;
+mod learn;
 mod manual;
 mod memory;
 mod output;

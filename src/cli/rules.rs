@@ -46,6 +46,8 @@ enum Task {
         #[command(flatten)]
         files: Files,
     },
+    /// Write the rule for the feature that some faces form
+    Learn(super::learn::Arguments),
     /// Print the reference of every sort, word and function
     Vocabulary,
 }
@@ -67,6 +69,7 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         Task::List { all, files } => list(&mut output, load(files)?.whole_program(), all).map(|()| true)?,
         Task::Check(files) => check(&mut output, load(files)?.whole_program()).map(|()| true)?,
         Task::Test { strict, files } => test(&mut output, &load(files)?, &common.options(), strict)?,
+        Task::Learn(arguments) => return super::learn::run(arguments, common),
         Task::Vocabulary => output.write_all(reference::vocabulary().as_bytes()).map(|()| true)?,
     };
     output.finish()?;

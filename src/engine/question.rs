@@ -7,14 +7,18 @@ use crate::language::Form;
 impl Engine<'_> {
     /// The answer of the built-in measure or test `name`, or of what replaces it, for some numbers.
     pub fn answer(&mut self, name: &str, numbers: &[f64]) -> Result<Value> {
+        self.answer_for(name, &numbers.iter().map(|it| Value::number(*it)).collect::<Vec<_>>())
+    }
+
+    pub fn answer_for(&mut self, name: &str, arguments: &[Value]) -> Result<Value> {
         let asked = self.program.definitions.iter().find(|it| {
             it.name == name
                 && matches!(it.form, Form::Measure | Form::Test)
-                && it.columns.len() == numbers.len()
+                && it.columns.len() == arguments.len()
         });
-        let missing = || format!("the rules define no `{name}` of {} arguments", numbers.len());
+        let missing = || format!("the rules define no `{name}` of {} arguments", arguments.len());
         let asked = asked.ok_or_else(|| Error::new(ErrorKind::Rules, missing()))?;
-        let answer = self.call(asked, &numbers.iter().map(|it| Value::number(*it)).collect::<Vec<_>>());
+        let answer = self.call(asked, arguments);
         self.budget.verdict().map(|()| answer)
     }
 }

@@ -1,9 +1,11 @@
 //! The recognition of one body, which can then be asked for records and explanations.
 
+use std::collections::BTreeMap;
+
 use super::listing::{self, Listing};
 use super::removal::Removal;
 use super::{BodyFeatures, RuleStats, reconcile};
-use crate::engine::Engine;
+use crate::engine::{Engine, Value};
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
 use crate::options::Options;
@@ -49,6 +51,23 @@ impl<'a> Study<'a> {
     /// For questions to the rules that are no records.
     pub fn engine(&mut self) -> &mut Engine<'a> {
         &mut self.engine
+    }
+
+    /// The stage of a feature's rule, and the name by which it stands in a `precedence` block.
+    pub fn tier(&self, feature: usize) -> Option<(usize, String)> {
+        let program = self.engine.program;
+        let rule = program.rule(self.engine.ledger.entry(self.listing.order[feature]).rule);
+        Some((rule.stage, rule.tier?.text(&program.sources).into()))
+    }
+
+    /// Which body of its rule found a feature, and the face that each variable held.
+    pub fn embedding(&self, feature: usize) -> (usize, BTreeMap<String, NodeId>) {
+        let (program, entry) = (self.engine.program, self.engine.ledger.entry(self.listing.order[feature]).shown());
+        let faces = entry.clause(program).variables.iter().zip(&entry.frame).filter_map(|(variable, value)| match value {
+            Value::Face(face) if variable.named => Some((variable.span.text(&program.sources).into(), *face)),
+            _ => None,
+        });
+        (entry.clause, faces.collect())
     }
 
     /// The cost of each rule and relation so far.
