@@ -152,5 +152,5 @@ fn face(study: &mut Study, node: NodeId, question: &Question) -> Result<String, 
     };
     let misses = study.nearest_misses(node)?;
     page += if misses.is_empty() { " No other rule comes near.\n" } else { " The nearest misses:\n" };
-    Ok(misses.iter().fold(page, |page, (verdict, attempt)| format!("{page}\n{verdict}\n{attempt}")))
+    Ok(misses.iter().fold(page, |page, (verdict, attempt)| format!("{page}\n{verdict}{attempt}")))
 }

@@ -36,6 +36,7 @@ impl<'a> Engine<'a> {
 
     fn show_faces(&mut self, clause: &Clause, frame: &[Value], slots: Slots, step: &mut Derivation) {
         let faces = slots.iter().filter(|slot| frame[usize::from(*slot)].is_set_or_member());
+        let faces = faces.filter(|slot| clause.specials[Special::Parent as usize] != Some(*slot));
         self.in_frame(clause, frame, |engine| engine.variables(clause, Slots::of(faces), step));
     }
 
@@ -73,7 +74,8 @@ impl<'a> Engine<'a> {
             Action::Partners { from, .. } => values.push(format!("no face stands so to {}", shown(self, from))),
             Action::Features(..) | Action::Listers { .. } => values.push("there is no such feature".into()),
             Action::Check(Check::Sort(slot, sorts)) => {
-                values.push(format!("{}, which is no `{}`", shown(self, slot), sorts.describe()));
+                values.push(shown(self, slot));
+                fault.account.text = format!("{}: {}", name(slot), sorts.describe());
                 // A face of another sort is another shape, however much else fits.
                 fault.blame = 3.0;
             }

@@ -125,7 +125,8 @@ impl<'a> Engine<'a> {
         let name = |slot: Slot| clause.variables[usize::from(slot)].span.text(&self.program.sources);
         let bound = clause.goals.iter().fold(Slots::default(), |all, goal| all | goal.binds);
         let open = bound.iter().filter(|slot| clause.variables[usize::from(*slot)].named);
-        let open: Vec<_> = open.filter(|slot| frame[usize::from(*slot)].is_none()).collect();
+        let open = open.filter(|slot| frame[usize::from(*slot)].is_none());
+        let open: Vec<_> = open.filter(|slot| clause.specials[Special::Parent as usize] != Some(*slot)).collect();
         let has_sets = wanted.iter().any(|slot| !matches!(clause.variables[usize::from(slot)].ty, Ty::Face(_)));
         let (adjacency, mut starts) = (&self.graph.adjacency, Vec::new());
         for &slot in &open {
@@ -169,7 +170,7 @@ impl<'a> Engine<'a> {
         // It has become another feature, which leaves the face out.
         let fault = self.left_out(probe, &attempt, wanted).filter(|_| attempt.faults.is_empty())?;
         attempt.faults.push(fault);
-        Some(Attempt { reach: attempt.reach * 0.6, blame: 1.0, ..attempt })
+        Some(Attempt { reach: attempt.reach * 0.5, blame: 1.0, ..attempt })
     }
 
     /// Whether the value is the face, a set with it, or a feature with it.

@@ -40,10 +40,13 @@ impl Study<'_> {
             let sort = self.graph.adjacency.leaf(face).plain_name();
             return Ok((format!("No face of `{pattern}` can be a `{sort}` that lies as this one does."), None));
         };
-        Ok((self.verdict(rule, &miss).unwrap_or_else(|| "The nearest miss:".into()), Some(miss.account)))
+        let holders = self.engine.ledger.on_face(face).iter().filter(|id| self.listing.place(**id).is_some());
+        let held = holders.map(|id| format!("The face belongs to {}. ", self.name(*id))).next().unwrap_or_default();
+        Ok((self.verdict(rule, &miss).unwrap_or(held + "The nearest miss:"), Some(miss.account)))
     }
 
-    /// The few rules of other types that come nearest to a face, each with a verdict.
+    /// The few rules of other types that come nearest to a face, each with a line that says
+    /// what stands in its way, if its shape fits.
     pub fn nearest_misses(&mut self, face: NodeId) -> Result<Vec<(String, Derivation)>> {
         let (program, ledger) = (self.engine.program, &self.engine.ledger);
         let standing = ledger.on_face(face).iter().filter(|id| self.stands(**id));
@@ -56,7 +59,7 @@ impl Study<'_> {
             if nearest.len() < NEAREST && !told.contains(&rule.type_name()) {
                 told.push(rule.type_name());
                 let verdict = self.fate(face, &rule.name, &[id]).map(|(verdict, _)| verdict).or(self.verdict(id, &miss));
-                nearest.push((format!("`{}`: {}", rule.name, verdict.as_deref().unwrap_or("It misses.")), miss.account));
+                nearest.push((verdict.map(|verdict| format!("`{}`: {verdict}\n", rule.name)).unwrap_or_default(), miss.account));
             }
         }
         Ok(nearest)
@@ -111,8 +114,9 @@ impl Study<'_> {
             (None, None) => return None,
         };
         let mut derivation = self.engine.derivation_of(&entry.clone());
-        if only_kind {
-            derivation.because.iter_mut().filter(|step| !step.text.starts_with("kind =")).for_each(|step| step.because.clear());
+        let names_kind = |step: &Derivation| step.text.starts_with("kind =") && !step.text.starts_with("kind = \"");
+        if only_kind && derivation.because.iter().any(names_kind) {
+            derivation.because.retain(names_kind);
         }
         Some((verdict, Some(derivation)))
     }

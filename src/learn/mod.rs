@@ -104,8 +104,9 @@ pub fn learn(lesson: &Lesson, rules: &RulesBuilder, options: &Options) -> Result
     let asked = rules.clone().text("facts.rules", Fact::tests()).build()?;
     let mut witnesses: Vec<_> = bodies.iter().map(|(_, graph)| Witness::new(graph, &asked, options)).collect();
     learner.rivals = learner.rivals(&asked)?;
-    learner.widen(&mut witnesses)?;
-    let found = learner.loosen()?;
+    // Faces on one surface are mostly pieces of one face, but a T-slot's roofs are two.
+    let mut sketch = |joined| learner.widen(&mut witnesses, joined).and_then(|()| learner.loosen());
+    let found = sketch(true).or_else(|_| sketch(false))?;
     let found = learner.narrow(&mut witnesses, found)?;
     let count = |part: usize| found.iter().filter(|found| bodies[found.body].0 == part).count();
     Ok(Learned { text: learner.rule() + &learner.examples(&found), counts: (0..lesson.parts.len()).map(count).collect() })
@@ -156,11 +157,11 @@ impl<'l> Learner<'l> {
         Ok((types, tiers.pop_first().map(|(_, name)| name)))
     }
 
-    fn widen(&mut self, witnesses: &mut [Witness]) -> Result<()> {
+    fn widen(&mut self, witnesses: &mut [Witness], joined: bool) -> Result<()> {
         let mut shapes: Vec<Shape> = Vec::new();
         for mark in self.wanted() {
             self.deadline.check()?;
-            let shape = Shape::of(&mut witnesses[mark.body], &mark.nodes)?;
+            let shape = Shape::of(&mut witnesses[mark.body], &mark.nodes, joined)?;
             if !Draft::new(shape.clone()).hangs_together() {
                 return Err(self.refuse(mark.pick, "they do not hang together; pick the faces between them too"));
             }
@@ -182,8 +183,15 @@ impl<'l> Learner<'l> {
         }
         let limits: Vec<_> = self.drafts.iter_mut().map(|draft| std::mem::take(&mut draft.reading.limits)).collect();
         let mut found = self.run()?;
-        if let Some(pick) = self.missed(&found) {
-            return Err(self.refuse(pick, "no rule could be written that finds them; pick the faces of one feature"));
+        if let Some(mark) = self.missed(&found) {
+            let rules = self.compiled()?;
+            let program = rules.whole_program();
+            let ids: Vec<_> = program.rule_ids().filter(|id| program.rule(*id).name == self.lesson.name).collect();
+            let mut study = Study::new(&self.bodies[mark.body].1, &rules, Purpose::Plans, self.options)?;
+            let (verdict, miss) = study.why_not(mark.nodes[0], &self.lesson.name, &ids)?;
+            let fault = miss.and_then(|miss| miss.because.into_iter().find(|step| step.text.starts_with("fails")));
+            let cause = fault.map_or(verdict, |fault| fault.text);
+            return Err(self.refuse(mark.pick, &format!("the rule that describes them does not find them ({cause})")));
         }
         for (at, line) in limits.into_iter().enumerate().flat_map(|(at, lines)| lines.into_iter().map(move |line| (at, line))) {
             self.drafts[at].reading.limits.push(line);
@@ -195,8 +203,8 @@ impl<'l> Learner<'l> {
         Ok(found)
     }
 
-    fn missed(&self, found: &[Found]) -> Option<&'l Pick> {
-        self.wanted().find(|mark| !found.iter().any(|found| found.answers(mark))).map(|mark| mark.pick)
+    fn missed(&self, found: &[Found]) -> Option<&Mark<'l>> {
+        self.wanted().find(|mark| !found.iter().any(|found| found.answers(mark)))
     }
 
     fn narrow(&mut self, witnesses: &mut [Witness], mut found: Vec<Found>) -> Result<Vec<Found>> {
@@ -218,8 +226,12 @@ impl<'l> Learner<'l> {
         Ok(found)
     }
 
+    fn compiled(&self) -> Result<Rules> {
+        self.rules.clone().text("learned.rules", self.rule()).build()
+    }
+
     fn run(&self) -> Result<Vec<Found>> {
-        let rules = self.rules.clone().text("learned.rules", self.rule()).build()?;
+        let rules = self.compiled()?;
         let mut all = Vec::new();
         for (body, (_, graph)) in self.bodies.iter().enumerate() {
             self.deadline.check()?;

@@ -105,6 +105,8 @@ impl Reader<'_> {
         // A hole is entered at its wide end, and a groove across its rims.
         mouths.sort_by_key(|role| (shape.edge(*role, spindle).is_some(), !self.rises_from(*role)));
         rims.retain(|role| shape.is(*role, "Cylinder") && shape.edge(*role, spindle).is_none());
+        // A wall that looks at the plane makes the two a groove's, as in a relief at a shoulder.
+        mouths.retain(|role| !(0..shape.own).any(|own| shape.has(Fact::Facing, own, *role)));
         let mouth = mouths.first().copied().filter(|mouth| {
             gap.is_none() && (shape.last_bore.is_none() || shape.edge(*mouth, spindle).is_none())
         });

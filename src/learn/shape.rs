@@ -56,7 +56,8 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn of(witness: &mut Witness, picked: &[NodeId]) -> Result<Self> {
+    /// With `joined`, one face stands for all the pieces of a surface.
+    pub fn of(witness: &mut Witness, picked: &[NodeId], joined: bool) -> Result<Self> {
         let graph = witness.graph;
         let touching = |face: NodeId, others: &[NodeId]| others.iter().filter(|it| graph.adjacency.edge(face, **it).is_some()).count();
         let size = |face: NodeId| Value::coarse(graph.node(face).area.sqrt());
@@ -65,7 +66,7 @@ impl Shape {
         let mut own = Vec::new();
         for face in faces {
             let is_piece = own.iter().map(|other| witness.holds(Fact::OnePiece, face, *other));
-            if !is_piece.collect::<Result<Vec<_>>>()?.contains(&true) {
+            if !joined || !is_piece.collect::<Result<Vec<_>>>()?.contains(&true) {
                 own.push(face);
             }
         }
