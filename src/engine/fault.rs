@@ -268,7 +268,10 @@ impl<'a> Engine<'a> {
         let (sought, known): (Vec<_>, Vec<_>) = lookup.columns().partition(|(_, _, binds)| *binds);
         known.iter().for_each(|(column, slot, _)| given[*column] = self.get(*slot));
         if definition.form == Form::Table {
-            self.variables(probe.clause, Slots::of(known.iter().map(|(_, slot, _)| *slot)), &mut fault.account);
+            for (column, slot, _) in known {
+                let (name, ty) = (probe.clause.variables[usize::from(slot)].span, definition.columns[column]);
+                fault.account.values.push(format!("{} = {}", self.quote(name), self.show(given[column], ty)));
+            }
             return self.nearest_rows(lookup.relation, &given, fault);
         }
         let wanted = probe.about.and_then(|(face, slots)| {

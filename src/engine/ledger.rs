@@ -96,6 +96,7 @@ pub struct Ledger {
     /// Whether anything was entered or changed since the stage began.
     changed: bool,
     last_entered: Option<usize>,
+    overlooked: Vec<FeatureId>,
 }
 
 impl Ledger {
@@ -108,6 +109,7 @@ impl Ledger {
             stage: 0,
             changed: false,
             last_entered: None,
+            overlooked: Vec::new(),
         }
     }
 
@@ -143,7 +145,13 @@ impl Ledger {
 
     /// Whether the feature keeps its own faces from the current stage's rules that have a tier.
     pub fn holds(&self, id: FeatureId) -> bool {
-        self.entry(id).holds_from.is_some_and(|stage| stage <= self.stage)
+        self.entry(id).holds_from.is_some_and(|stage| stage <= self.stage) && !self.overlooked.contains(&id)
+    }
+
+    /// From the next stage that is entered, rules work as if these features held no faces.
+    pub fn overlook(&mut self, features: Vec<FeatureId>) {
+        self.changed |= self.overlooked != features;
+        self.overlooked = features;
     }
 
     pub fn entry(&self, id: FeatureId) -> &Entry {

@@ -70,7 +70,11 @@ pub(super) fn nearest(attempts: impl IntoIterator<Item = Attempt>) -> Option<Att
 impl<'a> Engine<'a> {
     pub fn nearest_miss(&mut self, id: RuleId, face: NodeId) -> Option<Miss> {
         let rule = self.program.rule(id);
-        self.as_of(id, |engine| {
+        // Who has the face now is a matter of precedence, and must not hide how well the shape fits.
+        self.enter_stage(rule.stage);
+        let holder = self.owner(Value::Face(face));
+        self.ledger.overlook(holder.into_iter().collect());
+        let miss = self.as_of(id, |engine| {
             let attempts = rule.clauses.iter().filter_map(|clause| {
                 let listed = clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot);
                 let parts = clause.specials[Special::Children as usize].into_iter();
@@ -82,11 +86,13 @@ impl<'a> Engine<'a> {
             let is_match = best.is_complete() && best.faults.is_empty();
             Some(Miss {
                 nearness: best.nearness(),
-                owner: best.owner.filter(|_| is_match),
+                owner: holder.or(best.owner).filter(|_| is_match),
                 is_match,
                 account: engine.account(format!("{} {}", rule.class, rule.name), clause, Slots::default(), best),
             })
-        })
+        });
+        self.ledger.overlook(Vec::new());
+        miss
     }
 
     /// The nearest that a body comes to holding with the face in one of the `wanted` variables.

@@ -47,7 +47,9 @@ impl Draft {
     fn edges(&self) -> Vec<(Fact, usize, usize)> {
         let shape = &self.shape;
         let bridged = |a: usize, b: usize| {
-            let between = |own: usize| shape.has(Fact::Blend, own, own) && [a, b].iter().all(|end| shape.has(Fact::Touches, own, *end));
+            let between = |own: usize| {
+                (a >= shape.own || shape.has(Fact::Blend, own, own)) && [a, b].iter().all(|end| shape.has(Fact::Touches, own, *end))
+            };
             !shape.has(Fact::Touches, a, b) && (0..shape.own).any(between)
         };
         let mut own: Vec<_> = (0..shape.own).collect();
@@ -81,6 +83,7 @@ impl Draft {
                     let (a, b) = (aligned.find(a), aligned.find(b));
                     square.insert((a.min(b), a.max(b)))
                 }
+                Fact::Acute | Fact::Obtuse => planes && a < b && b < shape.own,
                 Fact::SameRadius => equal.union(a, b),
                 _ => false,
             };

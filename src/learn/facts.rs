@@ -33,6 +33,8 @@ facts! {
     Facing: "facing($a, $b)",
     Parallel: "parallel($a, $b)",
     Perpendicular: "perpendicular($a, $b)",
+    Acute: "edge_angle($a, $b) > 90 deg",
+    Obtuse: "edge_angle($a, $b) < 90 deg",
     SameRadius: "radius($a) == radius($b)",
     Narrower: "radius($a) < radius($b)",
     OnePiece: "$a in whole($b)",

@@ -93,20 +93,25 @@ struct Learner<'l> {
     drafts: Vec<Draft>,
     /// The types of the features that have the picked faces now, and the first of their tiers.
     rivals: (BTreeSet<String>, Option<String>),
+    /// A pick shares faces with another match of its rule, so the rule can have no tier.
+    overlaps: bool,
 }
 
 pub fn learn(lesson: &Lesson, rules: &RulesBuilder, options: &Options) -> Result<Learned> {
     let parts = lesson.parts.iter().enumerate();
     let bodies: Vec<_> = parts.flat_map(|(at, sample)| sample.part.bodies.iter().map(move |body| (at, Graph::build(body)))).collect();
     let (deadline, rivals) = (Deadline::start(&options.limits), Default::default());
-    let mut learner = Learner { lesson, rules, options, deadline, bodies: &bodies, marks: Vec::new(), drafts: Vec::new(), rivals };
+    let mut learner = Learner { lesson, rules, options, deadline, bodies: &bodies, marks: Vec::new(), drafts: Vec::new(), rivals, overlaps: false };
     learner.marks = lesson.picks.iter().map(|pick| learner.mark(pick)).collect::<Result<_>>()?;
     let asked = rules.clone().text("facts.rules", Fact::tests()).build()?;
     let mut witnesses: Vec<_> = bodies.iter().map(|(_, graph)| Witness::new(graph, &asked, options)).collect();
     learner.rivals = learner.rivals(&asked)?;
     // Faces on one surface are mostly pieces of one face, but a T-slot's roofs are two.
-    let mut sketch = |joined| learner.widen(&mut witnesses, joined).and_then(|()| learner.loosen());
-    let found = sketch(true).or_else(|_| sketch(false))?;
+    let mut sketch = |joined, overlaps| {
+        learner.overlaps = overlaps;
+        learner.widen(&mut witnesses, joined).and_then(|()| learner.loosen())
+    };
+    let found = sketch(true, false).or_else(|_| sketch(false, false)).or_else(|_| sketch(false, true))?;
     let found = learner.narrow(&mut witnesses, found)?;
     let count = |part: usize| found.iter().filter(|found| bodies[found.body].0 == part).count();
     Ok(Learned { text: learner.rule() + &learner.examples(&found), counts: (0..lesson.parts.len()).map(count).collect() })
@@ -259,6 +264,8 @@ impl<'l> Learner<'l> {
         }
         match &self.rivals.1 {
             _ if *refines => text,
+            Some(rival) if self.overlaps => format!("{text}prefer {name} over {rival}\n\n"),
+            None if self.overlaps => text,
             Some(rival) => format!("{text}precedence {{ {name}; {rival} }}\n\n"),
             None => format!("{text}precedence {{ {name} }}\n\n"),
         }

@@ -94,7 +94,11 @@ impl Reader<'_> {
         let square = |floor: usize| {
             shape.own == 1 || (0..shape.own).any(|wall| [Fact::Perpendicular, Fact::Revolves].iter().any(|it| shape.has(*it, floor, wall)))
         };
-        let open = |floor: &usize| square(*floor) && !(0..shape.own).any(|other| shape.has(Fact::Facing, *floor, other));
+        // Two planes are a step only if the metal that was cut away had a face like its floor.
+        let level = |floor: usize| {
+            shape.own != 2 || self.neighbours().iter().any(|top| shape.has(Fact::Parallel, *top, floor))
+        };
+        let open = |floor: &usize| square(*floor) && level(*floor) && !(0..shape.own).any(|other| shape.has(Fact::Facing, *floor, other));
         shape.own_of("Plane").into_iter().filter(open).min_by_key(|floor| Reverse((walls(*floor), shape.roles[*floor].area)))
     }
 
@@ -103,12 +107,13 @@ impl Reader<'_> {
         let round = self.neighbours().into_iter().filter(|role| shape.has(Fact::Revolves, *role, spindle));
         let (mut mouths, mut rims): (Vec<_>, Vec<_>) = round.partition(|role| shape.is(*role, "Plane"));
         // A hole is entered at its wide end, and a groove across its rims.
-        mouths.sort_by_key(|role| (shape.edge(*role, spindle).is_some(), !self.rises_from(*role)));
+        let is_wide = |role: usize| (0..shape.own).any(|own| own != spindle && shape.edge(role, own).is_some());
+        mouths.sort_by_key(|role| (!is_wide(*role), !self.rises_from(*role)));
         rims.retain(|role| shape.is(*role, "Cylinder") && shape.edge(*role, spindle).is_none());
         // A wall that looks at the plane makes the two a groove's, as in a relief at a shoulder.
         mouths.retain(|role| !(0..shape.own).any(|own| shape.has(Fact::Facing, own, *role)));
         let mouth = mouths.first().copied().filter(|mouth| {
-            gap.is_none() && (shape.last_bore.is_none() || shape.edge(*mouth, spindle).is_none())
+            gap.is_none() && (shape.last_bore.is_none() || is_wide(*mouth))
         });
         rims.truncate(if mouth.is_none() { 2 } else { 0 });
         self.reading.stands_out = mouth.is_some_and(|mouth| self.rises_from(mouth)) && shape.is(spindle, "Outer");
@@ -226,7 +231,9 @@ impl Reader<'_> {
             self.measure(if stands_out { "height" } else { "depth" }, depth);
         }
         if let Some(host) = host.filter(|host| shape.is(*host, "Cylinder")) {
-            self.measure("host_diameter", format!("2 * radius({})", self.name(host)));
+            let (name, sign) = (self.name(host), if shape.is(host, "Outer") { "" } else { "-" });
+            self.measure("host_diameter", format!("2 * radius({name})"));
+            self.measure("merit", format!("{sign}radius({name})  // a groove that crosses it is not its host"));
         }
         self.rounded(|role| !joins_gap(role));
         self.measure("direction", format!("-normal({plane})"));
@@ -258,19 +265,30 @@ impl Reader<'_> {
     /// A passage, a V-groove, a free form.
     fn other(&mut self) {
         let shape = self.shape;
-        let top = self.neighbours().into_iter().find(|role| shape.is(*role, "Plane"));
+        let planes = shape.own_of("Plane");
+        let corner = shape.facts.iter().find(|(fact, a, b)| *fact == Fact::Touches && planes.contains(a) && planes.contains(b));
+        // A passage is entered at an end, and a channel from the side that it opens to.
+        let is_end = |role: &usize| corner.is_some() && planes.iter().all(|plane| shape.has(Fact::Perpendicular, *role, *plane));
+        let flat = self.neighbours().into_iter().filter(|role| shape.is(*role, "Plane"));
+        let (ends, sides): (Vec<_>, Vec<_>) = flat.partition(is_end);
+        let top = sides.first().or(ends.first()).copied();
         self.reading.stands_out = top.is_some_and(|top| self.rises_from(top));
         let top_name = if self.reading.stands_out { "base" } else { "top" };
         self.christen(top.map(|top| (top, top_name)).as_slice(), |_| None);
-        let planes = shape.own_of("Plane");
-        let corner = shape.facts.iter().find(|(fact, a, b)| *fact == Fact::Touches && planes.contains(a) && planes.contains(b));
-        match (&self.gaps()[..], corner) {
-            (&[one, other], _) => self.sides(self.distance(one), self.distance(other)),
+        let channel = corner.filter(|_| !ends.is_empty() && !sides.is_empty());
+        let along = channel.map(|&(_, a, b)| format!("edge_direction({}, {})", self.name(a), self.name(b)));
+        let mut gaps = self.gaps();
+        gaps.retain(|gap| top.is_none_or(|top| !shape.has(Fact::Parallel, gap[0], top)));
+        match (&gaps[..], corner) {
+            (&[one, other], _) if along.is_none() => self.sides(self.distance(one), self.distance(other)),
             (&[gap, ..], _) => self.measure("width", self.distance(gap)),
             ([], Some(&(_, a, b))) => self.measure("angle", format!("180 deg - angle({}, {})", self.name(a), self.name(b))),
             ([], None) => self.measure("surface", "area(own)"),
         }
         self.rounded(|_| true);
+        if let Some(along) = &along {
+            self.measure("length", format!("extent(own, {along})"));
+        }
         let first = self.name(0);
         if top.is_some() {
             self.measure(if self.reading.stands_out { "height" } else { "depth" }, "extent(own, direction)");
@@ -278,7 +296,7 @@ impl Reader<'_> {
         self.measure("direction", top.map_or(format!("-spot_normal({first})"), |_| format!("-normal({top_name})")));
         self.measure("origin", "centroid(own) + direction * (low(own, direction) - dot(centroid(own), direction))");
         if !self.reading.stands_out {
-            self.measure("solids", "cut(own, -direction)");
+            self.measure("solids", format!("cut(own, {})", along.as_deref().unwrap_or("-direction")));
         }
     }
 }

@@ -5,6 +5,7 @@ mod batch;
 mod convert;
 mod drawings;
 mod first_article;
+mod docs;
 mod flat_and_freeform;
 mod graph;
 mod inspect;

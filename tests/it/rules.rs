@@ -159,7 +159,8 @@ fn a_derivation_goes_down_to_faces_and_values() {
     let page = featrec(["explain", JIG, "magnet_seat-1", "--rules", MAGNET]).ok();
     for part in [
         "feature magnet_seat  (fixtures/tutorial/magnet.rules:8)",
-        "radius(wall) = 7.5 mm",
+        "feature hole",
+        "diameter = 15 mm",
         "relation meets(",
         "table magnets(\"M-155\"",
     ] {
@@ -187,36 +188,9 @@ fn why_not_shows_the_line_that_failed_with_its_numbers() {
     ])
     .ok();
     assert!(
-        page.contains("fails: magnets(stocked, diameter, depth)  (line 14)") && page.contains("depth = 9 mm"),
+        page.contains("fails: magnets(stocked, h.diameter, h.depth)  (line 12)") && page.contains("depth = 9 mm"),
         "{page}"
     );
-}
-
-#[test]
-fn every_rule_in_the_docs_compiles() {
-    let pages = std::fs::read_dir(project_path("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .chain([project_path("README.md")]);
-    let mut compiled = 0;
-    for page in pages.filter(|path| path.extension().is_some_and(|end| end == "md")) {
-        let mut text = String::new();
-        for block in std::fs::read_to_string(&page)
-            .unwrap()
-            .split("```")
-            .filter_map(|block| block.strip_prefix("rules"))
-        {
-            text = block.strip_prefix(" continued").map_or(block.into(), |more| text + more);
-            let rules = Rules::builder()
-                .text(page.display().to_string(), &text)
-                .build()
-                .unwrap_or_else(|error| panic!("{error}"));
-            assert_eq!(rules.warnings(), [""; 0]);
-            compiled += 1;
-        }
-    }
-    assert!(compiled >= 7);
-    assert!(featrec(["rules", "test", MAGNET]).ok().ends_with("0 missed, 0 spurious, 0 wrongly measured\n"));
 }
 
 #[test]
