@@ -83,7 +83,13 @@ pub fn explain_all(part: &Part, rules: &Rules, options: &Options) -> Vec<String>
         let Ok(mut study) = Study::new(&graph, rules, Purpose::Plans, options) else { continue };
         pages.extend((0..study.found.features.len()).map(|feature| study.explain(feature).to_string()));
         let all = rules.program().stages.concat();
-        pages.extend(graph.node_ids().take(1).map(|face| study.why_not(face, "", &all)).filter_map(|it| Some(it.ok()?.0)));
+        pages.extend(
+            graph
+                .node_ids()
+                .take(1)
+                .map(|face| study.why_not(face, "", &all))
+                .filter_map(|it| Some(it.ok()?.0)),
+        );
     }
     pages
 }

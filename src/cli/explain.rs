@@ -75,7 +75,9 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         let text =
             match (node, features.iter().position(|feature| Some(&feature.id) == arguments.feature.as_ref()))
             {
-                (Some(node), _) => face(&mut study, node, &question).map_err(|error| error.in_file(input.name()))?,
+                (Some(node), _) => {
+                    face(&mut study, node, &question).map_err(|error| error.in_file(input.name()))?
+                }
                 (None, Some(index)) => feature(&mut study, index),
                 (None, None) => continue,
             };
@@ -135,7 +137,10 @@ fn face(study: &mut Study, node: NodeId, question: &Question) -> Result<String, 
     let mut page = format!("Face {}, {area} mm²\nNeighbours: {}\n\n", name(node), abridged(&neighbours, 16));
     if let Question::WhyNot(name, rules) = question {
         let (verdict, attempt) = study.why_not(node, name, rules)?;
-        return Ok(format!("{page}{verdict}\n{}", attempt.map(|attempt| attempt.to_string()).unwrap_or_default()));
+        return Ok(format!(
+            "{page}{verdict}\n{}",
+            attempt.map(|attempt| attempt.to_string()).unwrap_or_default()
+        ));
     }
     let listers: Vec<_> =
         (0..study.found.features.len()).filter(|index| study.nodes(*index).contains(&node)).collect();
@@ -144,7 +149,9 @@ fn face(study: &mut Study, node: NodeId, question: &Question) -> Result<String, 
     page += &match (question, study.explain_stock(node).filter(|_| listers.is_empty())) {
         (Question::Why, Some(stock)) => return Ok(format!("{page}It is stock.\n{stock}")),
         (Question::Why, None) if !listers.is_empty() => {
-            return Ok(page + &listers.into_iter().map(|index| feature(study, index)).collect::<Vec<_>>().join("\n"));
+            return Ok(
+                page + &listers.into_iter().map(|index| feature(study, index)).collect::<Vec<_>>().join("\n")
+            );
         }
         (_, Some(_)) => "It is stock.".into(),
         (_, None) if listers.is_empty() => "No rule accounts for it.".into(),

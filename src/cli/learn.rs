@@ -49,7 +49,8 @@ struct Picked {
 }
 
 fn picked(text: &str) -> Result<Picked, &'static str> {
-    let (file, faces) = text.rsplit_once(':').map_or((None, text), |(file, faces)| (Some(file.into()), faces));
+    let (file, faces) =
+        text.rsplit_once(':').map_or((None, text), |(file, faces)| (Some(file.into()), faces));
     let faces = faces.split([',', '+']).map(|face| face_number(face.trim())).collect::<Result<_, _>>();
     Ok(Picked { file, faces: faces.map_err(|_| "expected faces' numbers, such as 12,15,19")? })
 }
@@ -63,7 +64,9 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         return Err(Failure::usage(format!("a rule is learned from at most {MOST_PICKS} picks")));
     }
     let (mut files, mut picks) = (vec![file], Vec::new());
-    for (picked, wanted) in faces.into_iter().map(|it| (it, true)).chain(not.into_iter().map(|it| (it, false))) {
+    for (picked, wanted) in
+        faces.into_iter().map(|it| (it, true)).chain(not.into_iter().map(|it| (it, false)))
+    {
         files.extend(picked.file.clone().filter(|file| !files.contains(file)));
         let part = files.iter().position(|file| Some(file) == picked.file.as_ref()).unwrap_or(0);
         picks.push(Pick { part, faces: picked.faces, wanted });
@@ -91,7 +94,9 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
 
 /// The path of a part as an example in the rule file must give it.
 fn seen_from(rule_file: Option<&Path>, part: &Path) -> String {
-    let folder = rule_file.and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty() && part.is_relative());
+    let folder = rule_file
+        .and_then(Path::parent)
+        .filter(|folder| !folder.as_os_str().is_empty() && part.is_relative());
     let path = match folder.and_then(|folder| folder.canonicalize().ok()).zip(part.canonicalize().ok()) {
         Some((folder, part)) => {
             let shared = folder.components().zip(part.components()).take_while(|(a, b)| a == b).count();

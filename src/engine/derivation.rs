@@ -288,7 +288,12 @@ impl<'a> Engine<'a> {
     }
 
     /// The step for a definition with these arguments, and after them a measure's value.
-    pub(super) fn body_behind(&mut self, id: DefinitionId, given: &[Value], trail: &mut Trail) -> Option<Derivation> {
+    pub(super) fn body_behind(
+        &mut self,
+        id: DefinitionId,
+        given: &[Value],
+        trail: &mut Trail,
+    ) -> Option<Derivation> {
         let (definition, row) = (self.program.definition(id), self.pools.row(given));
         let shown: Vec<_> =
             given.iter().zip(&definition.columns).map(|(value, ty)| self.brief(*value, *ty)).collect();

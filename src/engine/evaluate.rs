@@ -260,7 +260,8 @@ impl<'a> Engine<'a> {
         let named = self.ledger.entry(id).special(self.program, Special::Parent);
         let unsettled = self.ledger.stage() < self.program.stages.len() && !named.is_of_features();
         let faces = self.pools.members(&named).iter().filter(|_| unsettled).map(|face| NodeId(*face));
-        let owners = faces.filter_map(|face| Some((self.graph.node(face).area, self.owner(Value::Face(face))?)));
+        let owners =
+            faces.filter_map(|face| Some((self.graph.node(face).area, self.owner(Value::Face(face))?)));
         owners.filter(|(_, owner)| *owner != id).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, owner)| owner)
     }
 
@@ -282,7 +283,9 @@ impl<'a> Engine<'a> {
             Field::Type => Value::Text(self.pools.text_id(program.rule(entry.rule).type_name())),
             Field::Rule => Value::Text(self.pools.text_id(&program.rule(entry.rule).name)),
             Field::Special(Special::Kind) => entry.kind.map_or(Value::None, Value::Text),
-            Field::Special(Special::Parent) => entry.parent.or_else(|| self.parent_so_far(id)).map_or(Value::None, Value::Feature),
+            Field::Special(Special::Parent) => {
+                entry.parent.or_else(|| self.parent_so_far(id)).map_or(Value::None, Value::Feature)
+            }
             Field::Special(Special::Children) => Value::set(entry.children, true),
             Field::Special(special) => entry.special(program, special),
         }

@@ -28,7 +28,13 @@ pub(super) struct Fault {
 
 impl<'a> Engine<'a> {
     /// A step that shows the faces of an attempt, but for those `known` already, and its faults.
-    pub(super) fn account(&mut self, title: String, clause: &Clause, known: Slots, attempt: Attempt) -> Derivation {
+    pub(super) fn account(
+        &mut self,
+        title: String,
+        clause: &Clause,
+        known: Slots,
+        attempt: Attempt,
+    ) -> Derivation {
         let mut account = self.step(title, clause.span);
         self.show_faces(clause, &attempt.frame, attempt.bound - known, &mut account);
         Derivation { because: attempt.faults, ..account }
@@ -41,10 +47,14 @@ impl<'a> Engine<'a> {
     }
 
     pub(super) fn fault(&mut self, probe: Probe<'a>, failed: &Step, at: &Attempt) -> Fault {
-        let mut fault = Fault { account: self.step(self.quote(failed.span), failed.span), ..Fault::default() };
-        self.in_frame(probe.clause, &at.frame, |engine| engine.examine(probe, &failed.action, at, &mut fault));
+        let mut fault =
+            Fault { account: self.step(self.quote(failed.span), failed.span), ..Fault::default() };
+        self.in_frame(probe.clause, &at.frame, |engine| {
+            engine.examine(probe, &failed.action, at, &mut fault)
+        });
         let is_branch = matches!(failed.action, Action::Either(_));
-        let text = if is_branch { "either … or …, of which the nearest".into() } else { fault.account.text };
+        let text =
+            if is_branch { "either … or …, of which the nearest".into() } else { fault.account.text };
         fault.account.text = format!("fails: {text}");
         fault.blame = fault.blame.max(1.0 - 0.5 * fault.nearness);
         fault
@@ -53,25 +63,38 @@ impl<'a> Engine<'a> {
     fn examine(&mut self, probe: Probe<'a>, action: &Action, at: &Attempt, fault: &mut Fault) {
         let clause = probe.clause;
         let name = |slot: Slot| clause.variables[usize::from(slot)].span.text(&self.program.sources);
-        let shown = |engine: &Self, slot: Slot| format!("{} = {}", name(slot), engine.show(engine.get(slot), Ty::FACE));
+        let shown = |engine: &Self, slot: Slot| {
+            format!("{} = {}", name(slot), engine.show(engine.get(slot), Ty::FACE))
+        };
         let values = &mut fault.account.values;
         match *action {
             Action::Either(ref branches) if probe.depth < DEEPEST => {
                 let deeper = Probe { depth: probe.depth + 1, ..probe };
-                let tried = branches.iter().filter_map(|(steps, _)| self.attempt(deeper, steps, &at.frame, at.bound));
+                let tried =
+                    branches.iter().filter_map(|(steps, _)| self.attempt(deeper, steps, &at.frame, at.bound));
                 if let Some(best) = nearest(tried.collect::<Vec<_>>()) {
                     fault.onward = best.is_complete().then(|| best.frame.clone());
                     self.adopt(clause, at.bound, best, fault);
                 }
             }
             Action::Walk(ref walk) => {
-                values.push(format!("no face of sort `{}` serves as {}", walk.sorts.describe(), name(walk.slot)));
-                values.extend(walk.anchors.iter().filter_map(|(slot, _)| self.surroundings(name(*slot), self.get(*slot))));
+                values.push(format!(
+                    "no face of sort `{}` serves as {}",
+                    walk.sorts.describe(),
+                    name(walk.slot)
+                ));
+                values.extend(
+                    walk.anchors
+                        .iter()
+                        .filter_map(|(slot, _)| self.surroundings(name(*slot), self.get(*slot))),
+                );
             }
             Action::Scan(slot, sorts) => {
                 values.push(format!("no face of sort `{}` serves as {}", sorts.describe(), name(slot)))
             }
-            Action::Partners { from, .. } => values.push(format!("no face stands so to {}", shown(self, from))),
+            Action::Partners { from, .. } => {
+                values.push(format!("no face stands so to {}", shown(self, from)))
+            }
             Action::Features(..) | Action::Listers { .. } => values.push("there is no such feature".into()),
             Action::Check(Check::Sort(slot, sorts)) => {
                 values.push(shown(self, slot));
@@ -83,7 +106,9 @@ impl<'a> Engine<'a> {
             Action::Check(Check::Edge(a, b, _)) => {
                 if let (Value::Face(a), Value::Face(b)) = (self.get(a), self.get(b)) {
                     let kind = self.graph.adjacency.edge(a, b);
-                    values.push(kind.map_or("they share no edge".into(), |kind| format!("their edge is {}", kind.name())));
+                    values.push(kind.map_or("they share no edge".into(), |kind| {
+                        format!("their edge is {}", kind.name())
+                    }));
                 }
             }
             Action::Check(Check::Pair(_, a, b)) => values.extend([shown(self, a), shown(self, b)]),
@@ -128,7 +153,10 @@ impl<'a> Engine<'a> {
     fn surroundings(&self, name: &str, face: Value) -> Option<String> {
         let Value::Face(node) = face else { return None };
         let all = self.graph.adjacency.neighbours(node);
-        let each = all.iter().take(6).map(|next| format!("-{}- {}", next.kind.name(), self.show(Value::Face(next.node), Ty::FACE)));
+        let each = all
+            .iter()
+            .take(6)
+            .map(|next| format!("-{}- {}", next.kind.name(), self.show(Value::Face(next.node), Ty::FACE)));
         let more = (all.len() > 6).then(|| "…".into());
         Some(format!("{name} has {}", each.chain(more).collect::<Vec<_>>().join(", ")))
     }
@@ -173,7 +201,9 @@ impl<'a> Engine<'a> {
             Expr::Call(called, ref arguments) if self.program.definition(called).form == Form::Test => {
                 let given = self.evaluate_all(arguments);
                 match is {
-                    true => fault.account.because.extend(self.body_behind(called, &given, &mut Trail::shallow())),
+                    true => {
+                        fault.account.because.extend(self.body_behind(called, &given, &mut Trail::shallow()))
+                    }
                     false => drop(self.why_no_answer(probe, id, at, fault)),
                 }
             }
@@ -214,7 +244,13 @@ impl<'a> Engine<'a> {
     }
 
     /// Says why an expression has no value, if it has none. Gives the value that it all but has.
-    fn why_missing(&mut self, probe: Probe<'a>, id: ExprId, at: &Attempt, fault: &mut Fault) -> Option<Value> {
+    fn why_missing(
+        &mut self,
+        probe: Probe<'a>,
+        id: ExprId,
+        at: &Attempt,
+        fault: &mut Fault,
+    ) -> Option<Value> {
         if !self.evaluate(id).is_none() {
             return None;
         }
@@ -228,7 +264,9 @@ impl<'a> Engine<'a> {
             Expr::If(condition, yes, no) => vec![if self.is_true(condition) { yes } else { no }],
             Expr::Binary(_, a, b) => vec![a, b],
             Expr::Negate(inner) | Expr::Field(inner, _) | Expr::Chain(inner, _) => vec![inner],
-            Expr::Word(_, ref parts) | Expr::Function(_, ref parts) | Expr::Format(ref parts) => parts.clone(),
+            Expr::Word(_, ref parts) | Expr::Function(_, ref parts) | Expr::Format(ref parts) => {
+                parts.clone()
+            }
             _ => Vec::new(),
         };
         match parts.into_iter().find(|part| self.evaluate(*part).is_none()) {
@@ -243,7 +281,13 @@ impl<'a> Engine<'a> {
     }
 
     /// Follows a block that does not hold. Gives its variables if it all but does.
-    fn block(&mut self, probe: Probe<'a>, steps: &[Step], at: &Attempt, fault: &mut Fault) -> Option<Vec<Value>> {
+    fn block(
+        &mut self,
+        probe: Probe<'a>,
+        steps: &[Step],
+        at: &Attempt,
+        fault: &mut Fault,
+    ) -> Option<Vec<Value>> {
         let deeper = Probe { depth: probe.depth + 1, about: None, ..probe };
         let inner = (probe.depth < DEEPEST).then(|| self.attempt(deeper, steps, &at.frame, at.bound))??;
         let frame = inner.is_complete().then(|| inner.frame.clone());
@@ -252,7 +296,13 @@ impl<'a> Engine<'a> {
     }
 
     /// Follows the call of a test that fails, or of a measure that has no value.
-    fn why_no_answer(&mut self, probe: Probe<'a>, id: ExprId, at: &Attempt, fault: &mut Fault) -> Option<Value> {
+    fn why_no_answer(
+        &mut self,
+        probe: Probe<'a>,
+        id: ExprId,
+        at: &Attempt,
+        fault: &mut Fault,
+    ) -> Option<Value> {
         let Expr::Call(called, arguments) = self.program.expr(id) else { return None };
         let given = self.evaluate_all(arguments);
         if let Some(missing) = given.iter().position(|value| value.is_none()) {
@@ -275,7 +325,8 @@ impl<'a> Engine<'a> {
             return self.nearest_rows(lookup.relation, &given, fault);
         }
         let wanted = probe.about.and_then(|(face, slots)| {
-            let columns = sought.iter().filter(|(_, slot, _)| slots.has(*slot)).map(|(column, ..)| *column as Slot);
+            let columns =
+                sought.iter().filter(|(_, slot, _)| slots.has(*slot)).map(|(column, ..)| *column as Slot);
             Some((face, Slots::of(columns))).filter(|(_, columns)| !columns.is_empty())
         });
         if let Some(row) = self.follow(lookup.relation, &given, wanted, probe.depth, fault) {
@@ -291,7 +342,8 @@ impl<'a> Engine<'a> {
             (Value::Number(a), Value::Number(b)) => (a - b).abs() / a.abs().max(b.abs()).max(1e-9),
             (cell, wanted) => f64::from(!wanted.is_none() && cell != wanted),
         };
-        let mut rows: Vec<_> = rows.iter().map(|row| (row.iter().zip(given).map(gap).sum::<f64>(), row)).collect();
+        let mut rows: Vec<_> =
+            rows.iter().map(|row| (row.iter().zip(given).map(gap).sum::<f64>(), row)).collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
         fault.nearness = rows.first().map_or(0.0, |(gap, _)| 1.0 / (1.0 + gap));
         let shown = rows.iter().take(ROWS_SHOWN).map(|(_, row)| {
@@ -334,7 +386,12 @@ impl<'a> Engine<'a> {
         });
         let title = match definition.form {
             Form::Constant => format!("let {}", definition.name),
-            form => format!("{} {}({})", form.keyword(), definition.name, arguments.collect::<Vec<_>>().join(", ")),
+            form => format!(
+                "{} {}({})",
+                form.keyword(),
+                definition.name,
+                arguments.collect::<Vec<_>>().join(", ")
+            ),
         };
         let account = self.account(title, clause, Slots::default(), best);
         fault.account.because.push(account);
@@ -342,16 +399,28 @@ impl<'a> Engine<'a> {
     }
 
     /// Why none of a match's sets holds the face.
-    pub(super) fn left_out(&mut self, probe: Probe<'a>, at: &Attempt, (face, slots): (NodeId, Slots)) -> Option<Derivation> {
-        let sets = Slots::of(slots.iter().filter(|slot| probe.clause.variables[usize::from(*slot)].ty == Ty::Faces));
+    pub(super) fn left_out(
+        &mut self,
+        probe: Probe<'a>,
+        at: &Attempt,
+        (face, slots): (NodeId, Slots),
+    ) -> Option<Derivation> {
+        let sets =
+            Slots::of(slots.iter().filter(|slot| probe.clause.variables[usize::from(*slot)].ty == Ty::Faces));
         let mut gathers = Vec::new();
         sets.iter().for_each(|slot| self.gathers_behind(probe.clause, &Expr::Slot(slot), 0, &mut gathers));
         let span = probe.clause.variables[usize::from(sets.iter().next()?)].span;
-        let mut account = self.step(format!("fails: the match leaves {} out", self.brief(Value::Face(face), Ty::FACE)), span);
+        let mut account = self
+            .step(format!("fails: the match leaves {} out", self.brief(Value::Face(face), Ty::FACE)), span);
         let tried = gathers.into_iter().filter_map(|gather| {
             let Expr::Slot(member) = *self.program.expr(gather.value) else { return None };
             let about = Some((face, Slots::of([member])));
-            let inner = self.attempt(Probe { depth: probe.depth + 1, about, ..probe }, &gather.plan, &at.frame, at.bound)?;
+            let inner = self.attempt(
+                Probe { depth: probe.depth + 1, about, ..probe },
+                &gather.plan,
+                &at.frame,
+                at.bound,
+            )?;
             (inner.bound.has(member) && !inner.faults.is_empty()).then_some(inner)
         });
         account.because = nearest(tried.collect::<Vec<_>>()).map(|inner| inner.faults).unwrap_or_default();
@@ -365,7 +434,11 @@ impl<'a> Engine<'a> {
             Expr::Slot(slot) if depth < DEEPEST => {
                 let mut givers = Vec::new();
                 givers_of(&clause.plans[0].1, slot, &mut givers);
-                parts.extend(givers.iter().filter_map(|action| if let Action::Assign(_, id) = action { Some(*id) } else { None }));
+                parts.extend(
+                    givers.iter().filter_map(|action| {
+                        if let Action::Assign(_, id) = action { Some(*id) } else { None }
+                    }),
+                );
             }
             Expr::Binary(Operator::Add, a, b) => parts.extend([a, b]),
             Expr::Binary(Operator::Subtract, a, _) => parts.push(a),

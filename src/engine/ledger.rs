@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 
 use super::{SetId, Value};
 use crate::graph::NodeId;
-use crate::language::{Program, Ty};
 use crate::language::program::{Clause, Pick, RuleId, Special, TextId};
+use crate::language::{Program, Ty};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FeatureId(pub u32);
@@ -55,7 +55,9 @@ impl Entry {
     }
 
     pub fn param(&self, program: &Program, name: TextId) -> Option<(Value, Ty)> {
-        self.params(program).find(|(known, value, _)| *known == name && !value.is_none()).map(|(_, value, ty)| (value, ty))
+        self.params(program)
+            .find(|(known, value, _)| *known == name && !value.is_none())
+            .map(|(_, value, ty)| (value, ty))
     }
 
     /// Where a name comes twice, the first value counts.

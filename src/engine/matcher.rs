@@ -73,8 +73,8 @@ impl<'a> Engine<'a> {
                 self.program.selection(selection).iter().try_for_each(|pick| {
                     (0..self.ledger.of_rule(pick.rule).len()).try_for_each(|at| {
                         let id = self.ledger.of_rule(pick.rule)[at];
-                        let wanted =
-                            self.ledger.is_seen(id) && self.ledger.entry(id).is_among(std::slice::from_ref(pick));
+                        let wanted = self.ledger.is_seen(id)
+                            && self.ledger.entry(id).is_among(std::slice::from_ref(pick));
                         if wanted { self.try_with(slot, Value::Feature(id), rest, sink) } else { GO_ON }
                     })
                 })

@@ -76,19 +76,26 @@ impl<'a> Engine<'a> {
         self.ledger.overlook(holder.into_iter().collect());
         let miss = self.as_of(id, |engine| {
             let attempts = rule.clauses.iter().filter_map(|clause| {
-                let listed = clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot);
+                let listed =
+                    clause.faces.iter().filter(|(role, _)| *role != Role::Context).map(|(_, slot)| *slot);
                 let parts = clause.specials[Special::Children as usize].into_iter();
                 let listed = Slots::of(listed.chain(parts).chain(clause.refines.map(|(slot, _)| slot)));
                 Some((clause, engine.approach(clause, &[], (face, listed), 0)?))
             });
             let attempts: Vec<_> = attempts.collect();
-            let (clause, best) = attempts.into_iter().min_by(|a, b| b.1.nearness().total_cmp(&a.1.nearness()))?;
+            let (clause, best) =
+                attempts.into_iter().min_by(|a, b| b.1.nearness().total_cmp(&a.1.nearness()))?;
             let is_match = best.is_complete() && best.faults.is_empty();
             Some(Miss {
                 nearness: best.nearness(),
                 owner: holder.or(best.owner).filter(|_| is_match),
                 is_match,
-                account: engine.account(format!("{} {}", rule.class, rule.name), clause, Slots::default(), best),
+                account: engine.account(
+                    format!("{} {}", rule.class, rule.name),
+                    clause,
+                    Slots::default(),
+                    best,
+                ),
             })
         });
         self.ledger.overlook(Vec::new());
@@ -111,13 +118,16 @@ impl<'a> Engine<'a> {
         for (slot, value, trust) in starts {
             let mut frame = frame.clone();
             frame[usize::from(slot)] = value;
-            attempts.extend(self.afresh(probe, frame).and_then(|attempt| self.judged(probe, attempt, wanted, trust)));
+            attempts.extend(
+                self.afresh(probe, frame).and_then(|attempt| self.judged(probe, attempt, wanted, trust)),
+            );
         }
         // A body that starts from a set of faces has no variable for one of them.
         if attempts.iter().all(|attempt| !attempt.is_complete()) {
             let sets = (0..frame.len()).filter(|slot| clause.variables[*slot].ty == Ty::Faces);
             let first = clause.goals.iter().find(|goal| !goal.binds.is_empty());
-            let sets = Slots::of(sets.map(|slot| slot as Slot)) & first.map_or(Slots::default(), |goal| goal.binds);
+            let sets =
+                Slots::of(sets.map(|slot| slot as Slot)) & first.map_or(Slots::default(), |goal| goal.binds);
             if !sets.is_empty() {
                 let attempt = self.afresh(Probe { about: Some((face, sets)), ..probe }, frame);
                 attempts.extend(attempt.and_then(|attempt| self.judged(probe, attempt, wanted, 0.9)));
@@ -127,18 +137,26 @@ impl<'a> Engine<'a> {
     }
 
     /// Each variable with a value to start from, and how likely it is that this is what was meant.
-    fn starts(&self, clause: &Clause, frame: &[Value], (face, wanted): (NodeId, Slots)) -> Vec<(Slot, Value, f64)> {
+    fn starts(
+        &self,
+        clause: &Clause,
+        frame: &[Value],
+        (face, wanted): (NodeId, Slots),
+    ) -> Vec<(Slot, Value, f64)> {
         let name = |slot: Slot| clause.variables[usize::from(slot)].span.text(&self.program.sources);
         let bound = clause.goals.iter().fold(Slots::default(), |all, goal| all | goal.binds);
         let open = bound.iter().filter(|slot| clause.variables[usize::from(*slot)].named);
         let open = open.filter(|slot| frame[usize::from(*slot)].is_none());
-        let open: Vec<_> = open.filter(|slot| clause.specials[Special::Parent as usize] != Some(*slot)).collect();
-        let has_sets = wanted.iter().any(|slot| !matches!(clause.variables[usize::from(slot)].ty, Ty::Face(_)));
+        let open: Vec<_> =
+            open.filter(|slot| clause.specials[Special::Parent as usize] != Some(*slot)).collect();
+        let has_sets =
+            wanted.iter().any(|slot| !matches!(clause.variables[usize::from(slot)].ty, Ty::Face(_)));
         let (adjacency, mut starts) = (&self.graph.adjacency, Vec::new());
         for &slot in &open {
             // A face that is declared in a branch is listed through an unnamed copy.
             let is_wanted = wanted.iter().any(|other| name(other) == name(slot));
-            let is_context = clause.faces.iter().any(|(role, other)| *role == Role::Context && *other == slot);
+            let is_context =
+                clause.faces.iter().any(|(role, other)| *role == Role::Context && *other == slot);
             match clause.variables[usize::from(slot)].ty {
                 Ty::Face(_) if is_wanted => starts.push((slot, Value::Face(face), 1.0)),
                 Ty::Face(sorts) if has_sets && !is_context && sorts.has(adjacency.leaf(face)) => {
@@ -156,7 +174,8 @@ impl<'a> Engine<'a> {
             _ => None,
         });
         if let Some((slot, sorts)) = first.filter(|_| has_sets) {
-            let mut beside: Vec<_> = adjacency.neighbours(face).iter().filter(|next| sorts.has(next.leaf)).collect();
+            let mut beside: Vec<_> =
+                adjacency.neighbours(face).iter().filter(|next| sorts.has(next.leaf)).collect();
             beside.sort_by_key(|next| next.kind == crate::terms::Convexity::Convex);
             starts.extend(beside.iter().take(NEIGHBOURS).map(|next| (slot, Value::Face(next.node), 0.7)));
         }
@@ -164,7 +183,13 @@ impl<'a> Engine<'a> {
     }
 
     /// Weighs an attempt by whether it is about the face at all.
-    fn judged(&mut self, probe: Probe<'a>, mut attempt: Attempt, wanted: (NodeId, Slots), trust: f64) -> Option<Attempt> {
+    fn judged(
+        &mut self,
+        probe: Probe<'a>,
+        mut attempt: Attempt,
+        wanted: (NodeId, Slots),
+        trust: f64,
+    ) -> Option<Attempt> {
         let (face, slots) = wanted;
         if slots.iter().any(|slot| self.covers(attempt.frame[usize::from(slot)], face)) {
             return Some(attempt);
@@ -201,7 +226,13 @@ impl<'a> Engine<'a> {
         self.attempt(probe, &steps, &frame, given)
     }
 
-    pub(super) fn attempt(&mut self, probe: Probe<'a>, steps: &[Step], frame: &[Value], given: Slots) -> Option<Attempt> {
+    pub(super) fn attempt(
+        &mut self,
+        probe: Probe<'a>,
+        steps: &[Step],
+        frame: &[Value],
+        given: Slots,
+    ) -> Option<Attempt> {
         let (mut kept, mut waived, mut held) = (steps.to_vec(), Vec::new(), 0);
         let ways = loop {
             let ways;
@@ -221,7 +252,8 @@ impl<'a> Engine<'a> {
         let passed = (held + waived.len()) as f64;
         let mut attempts = Vec::new();
         for frame in ways {
-            let mut attempt = Attempt { frame, bound, reach: 1.0, faults: Vec::new(), blame: 0.0, owner: None };
+            let mut attempt =
+                Attempt { frame, bound, reach: 1.0, faults: Vec::new(), blame: 0.0, owner: None };
             for step in &waived {
                 self.waive(probe, step, &mut attempt);
             }
@@ -255,7 +287,11 @@ impl<'a> Engine<'a> {
     fn must_be_free(&self, step: &Step) -> Option<ExprId> {
         let Action::Check(Check::Test(test)) = step.action else { return None };
         let Expr::Not(inner) = self.program.expr(test) else { return None };
-        if let Expr::Function(Function::Taken, faces) = self.program.expr(*inner) { faces.first().copied() } else { None }
+        if let Expr::Function(Function::Taken, faces) = self.program.expr(*inner) {
+            faces.first().copied()
+        } else {
+            None
+        }
     }
 
     fn waive(&mut self, probe: Probe<'a>, step: &Step, attempt: &mut Attempt) {
@@ -294,13 +330,22 @@ impl<'a> Engine<'a> {
         Some((holds, self.ways(probe, &steps[..holds], frame, given, WITNESSES)))
     }
 
-    pub(super) fn ways(&mut self, probe: Probe<'a>, steps: &[Step], frame: &[Value], given: Slots, most: usize) -> Vec<Vec<Value>> {
+    pub(super) fn ways(
+        &mut self,
+        probe: Probe<'a>,
+        steps: &[Step],
+        frame: &[Value],
+        given: Slots,
+        most: usize,
+    ) -> Vec<Vec<Value>> {
         let bound = steps.iter().fold(given, |all, step| all | step.action.binds());
         let about = probe.about.filter(|(_, slots)| !(*slots & bound).is_empty());
         let mut ways = Vec::new();
         let _ = self.in_frame(probe.clause, frame, |engine| {
             engine.run(steps, &mut |engine| {
-                let has = |(face, slots): (NodeId, Slots)| (slots & bound).iter().any(|slot| engine.covers(engine.get(slot), face));
+                let has = |(face, slots): (NodeId, Slots)| {
+                    (slots & bound).iter().any(|slot| engine.covers(engine.get(slot), face))
+                };
                 if about.is_none_or(has) {
                     ways.push(engine.frame().to_vec());
                 }

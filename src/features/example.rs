@@ -94,8 +94,9 @@ impl Study<'_> {
                 (_, Some(Special::Children)) => count(entry.children),
                 (_, Some(Special::Kind)) => entry.shown().kind.map_or(Value::None, Value::Text),
                 (_, Some(Special::Parent)) => {
-                    let parent =
-                        entry.parent.map(|parent| program.rule(engine.ledger.entry(parent).shown().rule).type_name());
+                    let parent = entry
+                        .parent
+                        .map(|parent| program.rule(engine.ledger.entry(parent).shown().rule).type_name());
                     parent.map_or(Value::None, |name| Value::Text(engine.pools.text_id(name)))
                 }
                 (_, special) => {

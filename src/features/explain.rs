@@ -31,17 +31,26 @@ impl Study<'_> {
     }
 
     /// A verdict on a face under the `rules`, which `pattern` names, and the attempt that came nearest.
-    pub fn why_not(&mut self, face: NodeId, pattern: &str, rules: &[RuleId]) -> Result<(String, Option<Derivation>)> {
+    pub fn why_not(
+        &mut self,
+        face: NodeId,
+        pattern: &str,
+        rules: &[RuleId],
+    ) -> Result<(String, Option<Derivation>)> {
         if let Some(verdict) = self.fate(face, pattern, rules) {
             return Ok(verdict);
         }
         let misses = self.misses(face, rules)?;
         let Some((rule, miss)) = misses.into_iter().next() else {
             let sort = self.graph.adjacency.leaf(face).plain_name();
-            return Ok((format!("No face of `{pattern}` can be a `{sort}` that lies as this one does."), None));
+            return Ok((
+                format!("No face of `{pattern}` can be a `{sort}` that lies as this one does."),
+                None,
+            ));
         };
         let holders = self.engine.ledger.on_face(face).iter().filter(|id| self.listing.place(**id).is_some());
-        let held = holders.map(|id| format!("The face belongs to {}. ", self.name(*id))).next().unwrap_or_default();
+        let held =
+            holders.map(|id| format!("The face belongs to {}. ", self.name(*id))).next().unwrap_or_default();
         Ok((self.verdict(rule, &miss).unwrap_or(held + "The nearest miss:"), Some(miss.account)))
     }
 
@@ -51,15 +60,23 @@ impl Study<'_> {
         let (program, ledger) = (self.engine.program, &self.engine.ledger);
         let standing = ledger.on_face(face).iter().filter(|id| self.stands(**id));
         let layers = standing.flat_map(|id| ledger.entry(*id).layers());
-        let mut told: Vec<_> = layers.map(|entry| program.rule(entry.rule).type_name()).chain([Rule::STOCK]).collect();
-        let rules = program.stages.iter().flatten().filter(|id| !told.contains(&program.rule(**id).type_name()));
+        let mut told: Vec<_> =
+            layers.map(|entry| program.rule(entry.rule).type_name()).chain([Rule::STOCK]).collect();
+        let rules =
+            program.stages.iter().flatten().filter(|id| !told.contains(&program.rule(**id).type_name()));
         let mut nearest = Vec::new();
         for (id, miss) in self.misses(face, &rules.copied().collect::<Vec<_>>())? {
             let rule = program.rule(id);
             if nearest.len() < NEAREST && !told.contains(&rule.type_name()) {
                 told.push(rule.type_name());
-                let verdict = self.fate(face, &rule.name, &[id]).map(|(verdict, _)| verdict).or(self.verdict(id, &miss));
-                nearest.push((verdict.map(|verdict| format!("`{}`: {verdict}\n", rule.name)).unwrap_or_default(), miss.account));
+                let verdict = self
+                    .fate(face, &rule.name, &[id])
+                    .map(|(verdict, _)| verdict)
+                    .or(self.verdict(id, &miss));
+                nearest.push((
+                    verdict.map(|verdict| format!("`{}`: {verdict}\n", rule.name)).unwrap_or_default(),
+                    miss.account,
+                ));
             }
         }
         Ok(nearest)
@@ -81,24 +98,40 @@ impl Study<'_> {
                 let reason = self.by_tier(self.engine.ledger.entry(owner), rule);
                 format!("It would match, but {} has one of its faces: {reason}.", self.name(owner))
             }
-            None if !rule.without.is_empty() => format!("It matches, but `{}` is switched off.", rule.without.join("`, `")),
-            None => "It matches, but a better match of the rule has these faces, or one of its parts gave way.".into(),
+            None if !rule.without.is_empty() => {
+                format!("It matches, but `{}` is switched off.", rule.without.join("`, `"))
+            }
+            None => {
+                "It matches, but a better match of the rule has these faces, or one of its parts gave way."
+                    .into()
+            }
         })
     }
 
     /// What became of the rules' match on the face, if they had one.
-    fn fate(&mut self, face: NodeId, pattern: &str, rules: &[RuleId]) -> Option<(String, Option<Derivation>)> {
+    fn fate(
+        &mut self,
+        face: NodeId,
+        pattern: &str,
+        rules: &[RuleId],
+    ) -> Option<(String, Option<Derivation>)> {
         let (ledger, pools, program) = (&self.engine.ledger, &self.engine.pools, self.engine.program);
         let kind = |entry: &Entry| entry.kind.map(|kind| pools.text(kind));
         let is_meant = |entry: &Entry| kind_of(pattern).is_none() || kind_of(pattern) == kind(entry);
-        let entered = ledger.on_face(face).iter().flat_map(|id| ledger.entry(*id).layers().map(move |entry| (*id, entry)));
+        let entered = ledger
+            .on_face(face)
+            .iter()
+            .flat_map(|id| ledger.entry(*id).layers().map(move |entry| (*id, entry)));
         let entered = entered.filter(|(_, entry)| rules.contains(&entry.rule));
         let entered = entered.max_by_key(|(id, entry)| (is_meant(entry), self.stands(*id)));
         let lists = |entry: &Entry| match entry.refined(program) {
             Some(id) => ledger.on_face(face).contains(&id),
             None => pools.set(entry.own).contains(&face.0),
         };
-        let refused = ledger.refused.iter().find(|(entry, _)| rules.contains(&entry.rule) && is_meant(entry) && lists(entry));
+        let refused = ledger
+            .refused
+            .iter()
+            .find(|(entry, _)| rules.contains(&entry.rule) && is_meant(entry) && lists(entry));
         let lost = |entry: &Entry, winner: FeatureId| {
             format!("It matched, but gave way to {}: {}.", self.name(winner), self.reason(winner, entry))
         };
@@ -108,13 +141,20 @@ impl Study<'_> {
                 Some((_, winner)) => (lost(ledger.entry(id), winner), entry, false),
             },
             (_, Some((entry, winner))) => (lost(entry, *winner), entry, false),
-            (Some((id, entry)), None) => {
-                (format!("It matches as {}, but its kind is `{}`.", self.name(id), kind(entry).unwrap_or_default()), entry, true)
-            }
+            (Some((id, entry)), None) => (
+                format!(
+                    "It matches as {}, but its kind is `{}`.",
+                    self.name(id),
+                    kind(entry).unwrap_or_default()
+                ),
+                entry,
+                true,
+            ),
             (None, None) => return None,
         };
         let mut derivation = self.engine.derivation_of(&entry.clone());
-        let names_kind = |step: &Derivation| step.text.starts_with("kind =") && !step.text.starts_with("kind = \"");
+        let names_kind =
+            |step: &Derivation| step.text.starts_with("kind =") && !step.text.starts_with("kind = \"");
         if only_kind && derivation.because.iter().any(names_kind) {
             derivation.because.retain(names_kind);
         }
@@ -152,7 +192,12 @@ impl Study<'_> {
         let (rule, sources) = (self.engine.program.rule(winner.rule), &self.engine.program.sources);
         match (rule.tier, loser.tier, rule.beats.first()) {
             (Some(ours), Some(theirs), _) => {
-                format!("`{}` stands in an earlier tier than `{}` ({})", ours.text(sources), theirs.text(sources), ours.place(sources))
+                format!(
+                    "`{}` stands in an earlier tier than `{}` ({})",
+                    ours.text(sources),
+                    theirs.text(sources),
+                    ours.place(sources)
+                )
             }
             (None, _, Some(line)) => format!("`{}` is preferred ({})", rule.name, line.span.place(sources)),
             _ => format!("`{}` runs first ({})", rule.name, rule.span.place(sources)),

@@ -191,11 +191,14 @@ impl Listing {
     /// A refined feature uses up its number among its first type, so that the others keep theirs.
     fn ids(&self, engine: &Engine) -> Vec<String> {
         let mut counts = BTreeMap::<&str, usize>::new();
-        let mut next = |name| format!("{name}-{}", counts.entry(name).and_modify(|count| *count += 1).or_insert(1));
+        let mut next =
+            |name| format!("{name}-{}", counts.entry(name).and_modify(|count| *count += 1).or_insert(1));
         let type_of = |entry: &Entry| engine.program.rule(entry.rule).type_name();
         let entries = || self.order.iter().map(|id| engine.ledger.entry(*id));
         let mut ids: Vec<_> = entries().map(|entry| next(type_of(entry))).collect();
-        for (id, entry) in ids.iter_mut().zip(entries()).filter(|(_, entry)| type_of(entry.shown()) != type_of(entry)) {
+        for (id, entry) in
+            ids.iter_mut().zip(entries()).filter(|(_, entry)| type_of(entry.shown()) != type_of(entry))
+        {
             *id = next(type_of(entry.shown()));
         }
         ids
@@ -229,7 +232,8 @@ impl Listing {
             type_name: rule.type_name().into(),
             kind: kind.map(String::from),
             rule: rule.name.clone(),
-            refines: (!entry.refinements.is_empty()).then(|| engine.program.rule(entry.rule).type_name().into()),
+            refines: (!entry.refinements.is_empty())
+                .then(|| engine.program.rule(entry.rule).type_name().into()),
             faces: numbers(engine, engine.pools.set(entry.faces).iter().copied()),
             parent: entry.parent.and_then(|parent| self.place(parent)).map(|place| ids[place].clone()),
             children: children.into_iter().map(|place| ids[place].clone()).collect(),
@@ -249,8 +253,11 @@ impl Listing {
 fn label(engine: &Engine, entry: &Entry) -> Option<String> {
     let mut added = String::new();
     entry.layers().find_map(|layer| {
-        let (labels, kind) = (&engine.program.rule(layer.rule).labels, layer.kind.map(|kind| engine.pools.text(kind)));
-        let own = [kind.unwrap_or_default(), ""].into_iter().find_map(|kind| labels.iter().find(|(of, _)| of == kind));
+        let (labels, kind) =
+            (&engine.program.rule(layer.rule).labels, layer.kind.map(|kind| engine.pools.text(kind)));
+        let own = [kind.unwrap_or_default(), ""]
+            .into_iter()
+            .find_map(|kind| labels.iter().find(|(of, _)| of == kind));
         if own.is_none() && !entry.refinements.is_empty() {
             for name in layer.clause(engine.program).params.iter().map(|(name, _)| engine.pools.text(*name)) {
                 added += &format!("[, {name} {{{name}}}]");

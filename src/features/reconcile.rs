@@ -49,7 +49,9 @@ pub fn run_stages(engine: &mut Engine) -> Result<()> {
 /// The `prefer` line by which one match beats another.
 pub fn preference<'p>(engine: &Engine<'p>, winner: &Entry, loser: &Entry) -> Option<&'p Preference> {
     let kinds = [winner, loser].map(|entry| entry.kind.map(|kind| engine.pools.text(kind)));
-    let meant = |won: &Preference| won.kinds.iter().zip(kinds).all(|(one, kind)| one.is_none() || one.as_deref() == kind);
+    let meant = |won: &Preference| {
+        won.kinds.iter().zip(kinds).all(|(one, kind)| one.is_none() || one.as_deref() == kind)
+    };
     engine.program.rule(winner.rule).beats.iter().find(|won| won.loser == loser.rule && meant(won))
 }
 
@@ -76,7 +78,8 @@ fn holds_from(engine: &Engine, entry: &Entry, losers: &[FeatureId]) -> Option<us
     }
     let kind = entry.kind.map(|kind| engine.pools.text(kind));
     let won = rule.beats.iter().filter(|won| won.kinds[0].is_none() || won.kinds[0].as_deref() == kind);
-    let beaten = won.map(|won| engine.program.rule(won.loser)).filter(|loser| loser.enabled && loser.is_tiered());
+    let beaten =
+        won.map(|won| engine.program.rule(won.loser)).filter(|loser| loser.enabled && loser.is_tiered());
     beaten.map(|loser| loser.stage + 1).min()
 }
 
@@ -118,7 +121,10 @@ fn decide(engine: &mut Engine, wholes: &mut Wholes, mut entry: Entry) {
             continue;
         } else if preference(engine, &entry, other).is_some() {
             losers.push(id);
-        } else if twin || (rule.is_tiered() && ledger.holds(id)) || preference(engine, other, &entry).is_some() {
+        } else if twin
+            || (rule.is_tiered() && ledger.holds(id))
+            || preference(engine, other, &entry).is_some()
+        {
             victor = Some(id);
             break;
         }

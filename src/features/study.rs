@@ -62,11 +62,17 @@ impl<'a> Study<'a> {
 
     /// Which body of its rule found a feature, and the face that each variable held.
     pub fn embedding(&self, feature: usize) -> (usize, BTreeMap<String, NodeId>) {
-        let (program, entry) = (self.engine.program, self.engine.ledger.entry(self.listing.order[feature]).shown());
-        let faces = entry.clause(program).variables.iter().zip(&entry.frame).filter_map(|(variable, value)| match value {
-            Value::Face(face) if variable.named => Some((variable.span.text(&program.sources).into(), *face)),
-            _ => None,
-        });
+        let (program, entry) =
+            (self.engine.program, self.engine.ledger.entry(self.listing.order[feature]).shown());
+        let faces =
+            entry.clause(program).variables.iter().zip(&entry.frame).filter_map(|(variable, value)| {
+                match value {
+                    Value::Face(face) if variable.named => {
+                        Some((variable.span.text(&program.sources).into(), *face))
+                    }
+                    _ => None,
+                }
+            });
         (entry.clause, faces.collect())
     }
 

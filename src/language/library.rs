@@ -48,7 +48,8 @@ impl RuleText<'_> {
     /// The kind in `pattern`, if only a match of the rule can tell whether it has that.
     pub fn open_kind<'p>(&self, pattern: &'p str) -> Option<&'p str> {
         let open = || self.assigns("kind") || (self.refines() && kind_of(self.name).is_none());
-        kind_of(pattern).filter(|_| !pattern.contains('/') && type_of(self.name) == type_of(pattern) && open())
+        kind_of(pattern)
+            .filter(|_| !pattern.contains('/') && type_of(self.name) == type_of(pattern) && open())
     }
 }
 
@@ -228,7 +229,13 @@ impl<'a> Library<'a> {
         }
         self.rules = rules
             .into_iter()
-            .map(|((class, name, off), bodies)| RuleText { class, name, enabled: !off, without: Vec::new(), bodies })
+            .map(|((class, name, off), bodies)| RuleText {
+                class,
+                name,
+                enabled: !off,
+                without: Vec::new(),
+                bodies,
+            })
             .collect();
         for (file, class, pattern) in switched_off {
             let mut reached = false;

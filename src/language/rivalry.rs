@@ -93,7 +93,10 @@ impl Rivalry {
             let unknown = names.iter().filter(|name| library.named(name).is_empty());
             remarks.extend(unknown.map(|name| library.unknown_rule(file, FEATURE, name)));
             let meant = names.iter().flat_map(|name| with_successors(library, name));
-            meant.flat_map(|name| library.named(name)).map(|(id, kind)| (id, kind.map(String::from))).collect::<Vec<_>>()
+            meant
+                .flat_map(|name| library.named(name))
+                .map(|(id, kind)| (id, kind.map(String::from)))
+                .collect::<Vec<_>>()
         });
         // In `prefer a.b over a`, the winner is not its own loser.
         let losers = losers.iter().filter(|(loser, _)| !winners.iter().any(|(winner, _)| winner == loser));
@@ -113,11 +116,14 @@ impl Rivalry {
     /// take the faces that the loser no longer holds.
     fn inherit_victories(&mut self, library: &Library) {
         for winner in 0..self.beats.len() {
-            let victories = self.beats[winner].iter().filter_map(|won| Some((self.level(won.loser.index())?, won)));
-            let first = victories.min().filter(|_| self.tiers[winner].is_none() && !library.rules[winner].refines());
+            let victories =
+                self.beats[winner].iter().filter_map(|won| Some((self.level(won.loser.index())?, won)));
+            let first =
+                victories.min().filter(|_| self.tiers[winner].is_none() && !library.rules[winner].refines());
             if let Some((level, won)) = first {
                 let yields = |other: &usize| {
-                    self.level(*other) > Some(level) && self.beats[*other].iter().all(|it| it.loser.index() != winner)
+                    self.level(*other) > Some(level)
+                        && self.beats[*other].iter().all(|it| it.loser.index() != winner)
                 };
                 let inherited = (0..self.tiers.len()).filter(yields).map(|other| Preference {
                     loser: RuleId(other as u32),
@@ -151,7 +157,8 @@ impl Rivalry {
         };
         let last_tier = self.tiers.iter().flatten().max().map_or(0, |(tier, _)| tier + 1);
         // A rule's place is its tier, then how many rules without a tier lie between that and it.
-        let mut places: Vec<_> = self.tiers.iter().map(|tier| (tier.map_or(0, |(tier, _)| tier + 1), 0)).collect();
+        let mut places: Vec<_> =
+            self.tiers.iter().map(|tier| (tier.map_or(0, |(tier, _)| tier + 1), 0)).collect();
         let mut waits = DiGraph::<(), ()>::new();
         for id in program.rule_ids() {
             waits.add_node(());
@@ -212,7 +219,8 @@ fn with_successors<'a>(library: &Library<'a>, name: &'a str) -> Vec<&'a str> {
 fn without_tier(library: &Library, file: usize, name: &str) -> Diagnostic {
     let unknown = library.unknown_rule(file, FEATURE, name);
     let Some(&(rule, _)) = library.named(name).first() else { return unknown };
-    let title = format!("`{}` works out its kinds, so they all stand in one tier", library.rules[rule.index()].name);
+    let title =
+        format!("`{}` works out its kinds, so they all stand in one tier", library.rules[rule.index()].name);
     Diagnostic { title, help: format!("write `prefer … over {name}`, or leave out the kind"), ..unknown }
 }
 

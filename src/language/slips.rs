@@ -61,12 +61,15 @@ struct Slips<'p, 'r> {
 impl<'p> Slips<'p, '_> {
     /// Warns unless `name` is among the `known` ones, or those cannot be told.
     fn expect(&mut self, span: Span, name: &str, known: Option<Known>, title: impl FnOnce() -> String) {
-        let Some(known) = known.filter(|known| !known.contains(name) && !is_built_in(self.program, span)) else {
+        let Some(known) = known.filter(|known| !known.contains(name) && !is_built_in(self.program, span))
+        else {
             return;
         };
         let help = match nearest(name, known.iter().copied()) {
             Some(near) => format!("did you mean `{near}`?"),
-            None if known.is_empty() || known.len() > LISTED => "`featrec rules list --all` shows the rules".into(),
+            None if known.is_empty() || known.len() > LISTED => {
+                "`featrec rules list --all` shows the rules".into()
+            }
             None => format!("there are `{}`", known.into_iter().collect::<Vec<_>>().join("`, `")),
         };
         self.remarks.push(Diagnostic::warning(span, title(), help));
@@ -116,12 +119,19 @@ impl<'p> Slips<'p, '_> {
 
     fn params(&self, rules: &[&'p Rule]) -> Known<'p> {
         let clauses = rules.iter().flat_map(|rule| &rule.clauses);
-        clauses.flat_map(|clause| &clause.params).map(|(name, _)| &*self.program.texts[name.index()]).collect()
+        clauses
+            .flat_map(|clause| &clause.params)
+            .map(|(name, _)| &*self.program.texts[name.index()])
+            .collect()
     }
 
     /// The texts that a field has in those bodies in which they can be told.
     fn told(&self, clauses: impl Iterator<Item = &'p Clause>, field: &str) -> Known<'p> {
-        clauses.filter_map(|clause| self.program.texts_of_field(clause, field)).flatten().map(|(text, _)| text).collect()
+        clauses
+            .filter_map(|clause| self.program.texts_of_field(clause, field))
+            .flatten()
+            .map(|(text, _)| text)
+            .collect()
     }
 
     fn kind(&mut self, span: Span) {
@@ -137,7 +147,9 @@ impl<'p> Slips<'p, '_> {
         let params = self.params(&self.of_type(of));
         for param in template.text(sources).split(['{', '}']).skip(1).step_by(2) {
             let span = Span::of(template.file as usize, &sources[template.file as usize].text, param);
-            self.expect(span, param, Some(params.clone()), || format!("no `{of}` has the parameter `{param}`"));
+            self.expect(span, param, Some(params.clone()), || {
+                format!("no `{of}` has the parameter `{param}`")
+            });
         }
     }
 
@@ -146,8 +158,11 @@ impl<'p> Slips<'p, '_> {
         let program = self.program;
         let &Expr::Compare(Comparison::Equal | Comparison::Unequal, a, b, _) = expr else { return };
         for (field, text) in [(a, b), (b, a)] {
-            let (&Expr::Field(of, read), Expr::Text(id)) = (program.expr(field), program.expr(text)) else { continue };
-            let (span, Ty::Feature(selection)) = (program.expr_notes[text.index()].0, program.expr_notes[of.index()].1)
+            let (&Expr::Field(of, read), Expr::Text(id)) = (program.expr(field), program.expr(text)) else {
+                continue;
+            };
+            let (span, Ty::Feature(selection)) =
+                (program.expr_notes[text.index()].0, program.expr_notes[of.index()].1)
             else {
                 continue;
             };
@@ -162,12 +177,15 @@ impl<'p> Slips<'p, '_> {
                 Field::Rule => Some(rules.iter().map(|rule| &*rule.name).collect()),
                 Field::Param(name) => {
                     let clauses = rules.iter().chain(&refinements).flat_map(|rule| &rule.clauses);
-                    let each = clauses.map(|clause| program.texts_of_field(clause, &program.texts[name.index()]));
-                    each.collect::<Option<Vec<_>>>().map(|all| all.iter().flatten().map(|(text, _)| *text).collect())
+                    let each =
+                        clauses.map(|clause| program.texts_of_field(clause, &program.texts[name.index()]));
+                    each.collect::<Option<Vec<_>>>()
+                        .map(|all| all.iter().flatten().map(|(text, _)| *text).collect())
                 }
                 _ => None,
             };
-            let (text, field) = (&program.texts[id.index()], program.expr_notes[field.index()].0.text(&program.sources));
+            let (text, field) =
+                (&program.texts[id.index()], program.expr_notes[field.index()].0.text(&program.sources));
             self.expect(span, text, known, || format!("`{field}` is never \"{text}\""));
         }
     }
@@ -181,7 +199,8 @@ impl<'p> Slips<'p, '_> {
         meant.extend(Special::ALL.iter().filter(|_| rule.class == FEATURE).map(|(name, _)| name));
         for (name, slot) in &clause.params {
             let name = &*program.texts[name.index()];
-            let slipped = |other: &&&str| is_one_slip(name, other) && program.slot_of_field(clause, other).is_none();
+            let slipped =
+                |other: &&&str| is_one_slip(name, other) && program.slot_of_field(clause, other).is_none();
             if let Some(near) = meant.iter().find(slipped).filter(|_| !meant.contains(name)) {
                 let title = format!("`{name}` has no meaning of its own, but is one slip from `{near}`");
                 let span = clause.variables[usize::from(*slot)].span;
@@ -206,17 +225,24 @@ impl<'p> Slips<'p, '_> {
         match &*rule.class {
             FEATURE => {}
             "element" => {
-                let feature = program.slot_of_field(clause, "feature").map(|slot| clause.variables[usize::from(slot)].ty);
-                let selection = if let Some(Ty::Feature(selection)) = feature { selection } else { Selection::ANY };
+                let feature = program
+                    .slot_of_field(clause, "feature")
+                    .map(|slot| clause.variables[usize::from(slot)].ty);
+                let selection =
+                    if let Some(Ty::Feature(selection)) = feature { selection } else { Selection::ANY };
                 for (text, span) in given("of") {
                     let params = self.params(&self.selected(selection));
-                    self.expect(span, text, Some(params), || format!("this feature has no parameter `{text}`"));
+                    self.expect(span, text, Some(params), || {
+                        format!("this feature has no parameter `{text}`")
+                    });
                 }
             }
             "order" => {
                 for (text, span) in [given("first"), given("next")].concat() {
                     for name in text.split(',').map(str::trim) {
-                        self.expect(span, name, Some(steps(self)), || format!("no operation or machine is named `{name}`"));
+                        self.expect(span, name, Some(steps(self)), || {
+                            format!("no operation or machine is named `{name}`")
+                        });
                     }
                 }
                 for (text, span) in given("scope") {
@@ -227,7 +253,8 @@ impl<'p> Slips<'p, '_> {
             // A shop may have machines of its own, so only a near miss is taken for a slip.
             "operation" => {
                 for (text, span) in given("machine") {
-                    let known = self.told(bodies().filter(|other| is_built_in(program, other.span)), "machine");
+                    let known =
+                        self.told(bodies().filter(|other| is_built_in(program, other.span)), "machine");
                     let near = nearest(text, known.iter().copied()).map(|_| known);
                     self.expect(span, text, near, || format!("no built-in rule knows the machine `{text}`"));
                 }
@@ -235,7 +262,9 @@ impl<'p> Slips<'p, '_> {
             _ => {
                 for (text, span) in given("machine") {
                     let known = self.told(bodies(), "machine");
-                    self.expect(span, text, Some(known), || format!("no operation runs on the machine `{text}`"));
+                    self.expect(span, text, Some(known), || {
+                        format!("no operation runs on the machine `{text}`")
+                    });
                 }
             }
         }

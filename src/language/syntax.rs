@@ -123,10 +123,22 @@ pub struct Line<'a> {
 }
 
 pub enum LineKind<'a> {
-    Declare { role: Role, name: &'a str, sorts: Vec<&'a str>, value: Option<Expr<'a>> },
-    Assign { private: bool, name: &'a str, value: Expr<'a> },
+    Declare {
+        role: Role,
+        name: &'a str,
+        sorts: Vec<&'a str>,
+        value: Option<Expr<'a>>,
+    },
+    Assign {
+        private: bool,
+        name: &'a str,
+        value: Expr<'a>,
+    },
     /// `refines name: types` in a feature's head.
-    Refines { name: &'a str, types: Vec<&'a str> },
+    Refines {
+        name: &'a str,
+        types: Vec<&'a str>,
+    },
     Either(Vec<Vec<Line<'a>>>),
     Optional(Vec<Line<'a>>),
     Condition(Expr<'a>),

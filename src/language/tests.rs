@@ -9,7 +9,11 @@ fn said(text: &str) -> String {
 
 /// Each text comes with whether it is built in.
 fn said_of(files: &[(&str, bool)]) -> String {
-    let source = |&(text, built_in): &(&str, bool)| Source { name: "shop.rules".into(), text: text.to_string().into(), built_in };
+    let source = |&(text, built_in): &(&str, bool)| Source {
+        name: "shop.rules".into(),
+        text: text.to_string().into(),
+        built_in,
+    };
     match compile(files.iter().map(source).collect(), true) {
         Ok(program) => program
             .warnings

@@ -64,7 +64,9 @@ impl<'p> Search<'p> {
     fn expr(&mut self, plans: &[&'p Plan], id: ExprId, depth: usize) -> Option<()> {
         let program = self.program;
         match program.expr(id) {
-            Expr::Text(text) => self.found.push((&program.texts[text.index()], program.expr_notes[id.index()].0)),
+            Expr::Text(text) => {
+                self.found.push((&program.texts[text.index()], program.expr_notes[id.index()].0))
+            }
             Expr::If(_, a, b) | Expr::Binary(super::Operator::Otherwise, a, b) => {
                 self.expr(plans, *a, depth)?;
                 self.expr(plans, *b, depth)?;
@@ -101,9 +103,12 @@ impl Action {
             | Self::Partners { to: slot, .. }
             | Self::Listers { feature: slot, .. }
             | Self::FacesOf { face: slot, .. } => Slots::of([*slot]),
-            Self::Rows(lookup) => {
-                Slots::of(lookup.rest.iter().filter_map(|cell| if let Cell::Bind(slot) = cell { Some(*slot) } else { None }))
-            }
+            Self::Rows(lookup) => Slots::of(
+                lookup
+                    .rest
+                    .iter()
+                    .filter_map(|cell| if let Cell::Bind(slot) = cell { Some(*slot) } else { None }),
+            ),
             Self::Either(branches) => {
                 let steps = branches.iter().flat_map(|(plan, _)| plan);
                 steps.fold(Slots::default(), |all, step| all | step.action.binds())

@@ -23,9 +23,13 @@ pub struct Draft {
 impl Draft {
     pub fn new(shape: Shape) -> Self {
         let mut draft = Self { reading: read(&shape), shape, exclusions: Vec::new() };
-        let bases = draft.context().filter(|role| (0..draft.shape.own).any(|own| draft.shape.has(Fact::Concave, *role, own)));
+        let bases = draft
+            .context()
+            .filter(|role| (0..draft.shape.own).any(|own| draft.shape.has(Fact::Concave, *role, own)));
         let known: String = bases.map(|role| format!(" + {}", draft.name(role))).collect();
-        let whole = format!("not {{ f in own; f ~concave~ other; not other in own{known} }}  // no further wall rises");
+        let whole = format!(
+            "not {{ f in own; f ~concave~ other; not other in own{known} }}  // no further wall rises"
+        );
         draft.reading.limits.insert(0, whole);
         draft
     }
@@ -48,7 +52,8 @@ impl Draft {
         let shape = &self.shape;
         let bridged = |a: usize, b: usize| {
             let between = |own: usize| {
-                (a >= shape.own || shape.has(Fact::Blend, own, own)) && [a, b].iter().all(|end| shape.has(Fact::Touches, own, *end))
+                (a >= shape.own || shape.has(Fact::Blend, own, own))
+                    && [a, b].iter().all(|end| shape.has(Fact::Touches, own, *end))
             };
             !shape.has(Fact::Touches, a, b) && (0..shape.own).any(between)
         };
@@ -75,10 +80,13 @@ impl Draft {
                 Fact::Coaxial => aligned.union(a, b),
                 Fact::Revolves => !shape.is(a, "Axial") && aligned.union(a, b),
                 Fact::Facing if a < b && b < shape.own => {
- aligned.union(a, b);
- true
- }
-                Fact::Parallel => (planes || shape.is(a, "Plane") == shape.is(b, "Plane") || b >= shape.own) && aligned.union(a, b),
+                    aligned.union(a, b);
+                    true
+                }
+                Fact::Parallel => {
+                    (planes || shape.is(a, "Plane") == shape.is(b, "Plane") || b >= shape.own)
+                        && aligned.union(a, b)
+                }
                 Fact::Perpendicular if planes && shape.edge(a, b).is_some() => {
                     let (a, b) = (aligned.find(a), aligned.find(b));
                     square.insert((a.min(b), a.max(b)))
@@ -107,7 +115,9 @@ impl Draft {
         let (mut left, mut paths) = (self.edges(), Vec::new());
         while let Some(&(_, mut end, _)) = left.first() {
             let mut path = self.name(end).to_string();
-            while let Some(at) = left.iter().position(|(_, a, b)| [*a, *b].contains(&end) && path.len() < WIDTH - 20) {
+            while let Some(at) =
+                left.iter().position(|(_, a, b)| [*a, *b].contains(&end) && path.len() < WIDTH - 20)
+            {
                 let (edge, a, b) = left.remove(at);
                 end = a + b - end;
                 path += &edge.line("", self.name(end));
@@ -120,7 +130,8 @@ impl Draft {
     /// The lines between the braces. `refines` leaves out what the refined feature has already.
     pub fn lines(&self, refines: bool) -> Vec<String> {
         let declared = |keyword: &str, roles: &mut dyn Iterator<Item = usize>| {
-            let each = roles.map(|role| format!("{}: {}", self.name(role), self.shape.roles[role].sorts.describe()));
+            let each =
+                roles.map(|role| format!("{}: {}", self.name(role), self.shape.roles[role].sorts.describe()));
             packed(each, ", ").into_iter().map(|line| format!("{keyword} {line}")).collect::<Vec<_>>()
         };
         let own: Vec<_> = (0..self.shape.own).map(|role| self.name(role)).collect();
@@ -130,7 +141,10 @@ impl Draft {
             lines.extend(packed(own.iter().map(|name| format!("{name} in {REFINED}.faces")), "; "));
         }
         lines.extend(self.paths());
-        lines.extend(packed(self.relations().iter().map(|(fact, a, b)| fact.line(self.name(*a), self.name(*b))), "; "));
+        lines.extend(packed(
+            self.relations().iter().map(|(fact, a, b)| fact.line(self.name(*a), self.name(*b))),
+            "; ",
+        ));
         if !refines {
             let mut all = format!("{{{}}}", own.join(", "));
             if !self.reading.stands_out {
@@ -139,7 +153,9 @@ impl Draft {
             if let Some(bore) = self.shape.last_bore.map(|role| self.name(role)) {
                 lines.push("// It may go through, or end in any way but a further step.".into());
                 lines.push(format!("let bottom = {{f where {bore} ~concave|smooth~ f; revolves(f, {bore})"));
-                lines.push(format!("    not {{ f ~convex~ next; next: InnerCylinder; coaxial(next, {bore}) }}}}"));
+                lines.push(format!(
+                    "    not {{ f ~convex~ next; next: InnerCylinder; coaxial(next, {bore}) }}}}"
+                ));
                 all += " + bottom";
             }
             lines.push(format!("faces own = {all}"));

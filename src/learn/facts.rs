@@ -61,7 +61,9 @@ impl Fact {
 
     /// A test for each fact.
     pub fn tests() -> String {
-        let test = |fact: &Self| format!("test {}(a: Face, b: Face) {{ {} }}\n", fact.test_name(), fact.line("a", "b"));
+        let test = |fact: &Self| {
+            format!("test {}(a: Face, b: Face) {{ {} }}\n", fact.test_name(), fact.line("a", "b"))
+        };
         Self::ALL.iter().map(test).collect()
     }
 

@@ -78,7 +78,8 @@ struct Found {
 impl Found {
     fn answers(&self, mark: &Mark) -> bool {
         let lists = |node| self.nodes.contains(node);
-        self.body == mark.body && if mark.pick.wanted { mark.nodes.iter().all(lists) } else { mark.nodes.iter().any(lists) }
+        self.body == mark.body
+            && if mark.pick.wanted { mark.nodes.iter().all(lists) } else { mark.nodes.iter().any(lists) }
     }
 }
 
@@ -99,12 +100,25 @@ struct Learner<'l> {
 
 pub fn learn(lesson: &Lesson, rules: &RulesBuilder, options: &Options) -> Result<Learned> {
     let parts = lesson.parts.iter().enumerate();
-    let bodies: Vec<_> = parts.flat_map(|(at, sample)| sample.part.bodies.iter().map(move |body| (at, Graph::build(body)))).collect();
+    let bodies: Vec<_> = parts
+        .flat_map(|(at, sample)| sample.part.bodies.iter().map(move |body| (at, Graph::build(body))))
+        .collect();
     let (deadline, rivals) = (Deadline::start(&options.limits), Default::default());
-    let mut learner = Learner { lesson, rules, options, deadline, bodies: &bodies, marks: Vec::new(), drafts: Vec::new(), rivals, overlaps: false };
+    let mut learner = Learner {
+        lesson,
+        rules,
+        options,
+        deadline,
+        bodies: &bodies,
+        marks: Vec::new(),
+        drafts: Vec::new(),
+        rivals,
+        overlaps: false,
+    };
     learner.marks = lesson.picks.iter().map(|pick| learner.mark(pick)).collect::<Result<_>>()?;
     let asked = rules.clone().text("facts.rules", Fact::tests()).build()?;
-    let mut witnesses: Vec<_> = bodies.iter().map(|(_, graph)| Witness::new(graph, &asked, options)).collect();
+    let mut witnesses: Vec<_> =
+        bodies.iter().map(|(_, graph)| Witness::new(graph, &asked, options)).collect();
     learner.rivals = learner.rivals(&asked)?;
     // Faces on one surface are mostly pieces of one face, but a T-slot's roofs are two.
     let mut sketch = |joined, overlaps| {
@@ -114,7 +128,10 @@ pub fn learn(lesson: &Lesson, rules: &RulesBuilder, options: &Options) -> Result
     let found = sketch(true, false).or_else(|_| sketch(false, false)).or_else(|_| sketch(false, true))?;
     let found = learner.narrow(&mut witnesses, found)?;
     let count = |part: usize| found.iter().filter(|found| bodies[found.body].0 == part).count();
-    Ok(Learned { text: learner.rule() + &learner.examples(&found), counts: (0..lesson.parts.len()).map(count).collect() })
+    Ok(Learned {
+        text: learner.rule() + &learner.examples(&found),
+        counts: (0..lesson.parts.len()).map(count).collect(),
+    })
 }
 
 fn listed(faces: &[FaceNumber]) -> String {
@@ -123,7 +140,8 @@ fn listed(faces: &[FaceNumber]) -> String {
 
 impl<'l> Learner<'l> {
     fn refuse(&self, pick: &Pick, cause: &str) -> Error {
-        Error::unsupported(format!("faces {}: {cause}", listed(&pick.faces))).in_file(self.lesson.parts[pick.part].file.clone())
+        Error::unsupported(format!("faces {}: {cause}", listed(&pick.faces)))
+            .in_file(self.lesson.parts[pick.part].file.clone())
     }
 
     fn wanted(&self) -> impl Iterator<Item = &Mark<'l>> {
@@ -132,8 +150,12 @@ impl<'l> Learner<'l> {
 
     fn mark(&self, pick: &'l Pick) -> Result<Mark<'l>> {
         let bodies = || self.bodies.iter().enumerate().filter(|(_, (part, _))| *part == pick.part);
-        let node = |graph: &Graph, face: FaceNumber| graph.node_ids().find(|node| graph.numbers(*node).any(|it| it == face));
-        if let Some(face) = pick.faces.iter().find(|face| bodies().all(|(_, (_, graph))| node(graph, **face).is_none())) {
+        let node = |graph: &Graph, face: FaceNumber| {
+            graph.node_ids().find(|node| graph.numbers(*node).any(|it| it == face))
+        };
+        if let Some(face) =
+            pick.faces.iter().find(|face| bodies().all(|(_, (_, graph))| node(graph, **face).is_none()))
+        {
             return Err(self.refuse(pick, &format!("there is no face {face}")));
         }
         let on_one = bodies().find_map(|(body, (_, graph))| {
@@ -141,7 +163,10 @@ impl<'l> Learner<'l> {
         });
         let (body, nodes) = on_one.ok_or_else(|| self.refuse(pick, "they are not on one body"))?;
         if pick.wanted && nodes.len() > MOST_FACES {
-            return Err(self.refuse(pick, &format!("a rule is learned from at most {MOST_FACES} faces; leave out the blends")));
+            return Err(self.refuse(
+                pick,
+                &format!("a rule is learned from at most {MOST_FACES} faces; leave out the blends"),
+            ));
         }
         Ok(Mark { pick, body, nodes: nodes.into_iter().collect() })
     }
@@ -150,12 +175,19 @@ impl<'l> Learner<'l> {
         let (mut types, mut tiers) = (BTreeSet::new(), BTreeSet::new());
         for mark in self.wanted() {
             let study = Study::new(&self.bodies[mark.body].1, rules, Purpose::Features, self.options)?;
-            let share = |feature: &usize| mark.nodes.iter().filter(|node| study.nodes(*feature).contains(node)).count();
-            let holders: Vec<_> = (0..study.found.features.len()).filter(|feature| share(feature) > 0).collect();
+            let share = |feature: &usize| {
+                mark.nodes.iter().filter(|node| study.nodes(*feature).contains(node)).count()
+            };
+            let holders: Vec<_> =
+                (0..study.found.features.len()).filter(|feature| share(feature) > 0).collect();
             tiers.extend(holders.iter().filter_map(|feature| study.tier(*feature)));
             match holders.iter().find(|feature| share(feature) == mark.nodes.len()) {
                 Some(feature) => _ = types.insert(study.found.features[*feature].type_name.clone()),
-                None if self.lesson.refines => return Err(self.refuse(mark.pick, "no one feature has them all, so there is none to refine")),
+                None if self.lesson.refines => {
+                    return Err(
+                        self.refuse(mark.pick, "no one feature has them all, so there is none to refine")
+                    );
+                }
                 None => {}
             }
         }
@@ -168,9 +200,12 @@ impl<'l> Learner<'l> {
             self.deadline.check()?;
             let shape = Shape::of(&mut witnesses[mark.body], &mark.nodes, joined)?;
             if !Draft::new(shape.clone()).hangs_together() {
-                return Err(self.refuse(mark.pick, "they do not hang together; pick the faces between them too"));
+                return Err(
+                    self.refuse(mark.pick, "they do not hang together; pick the faces between them too")
+                );
             }
-            let common = |known: &Shape| known.common(&shape).filter(|both| Draft::new(both.clone()).hangs_together());
+            let common =
+                |known: &Shape| known.common(&shape).filter(|both| Draft::new(both.clone()).hangs_together());
             match shapes.iter().enumerate().find_map(|(at, known)| Some((at, common(known)?))) {
                 Some((at, both)) => shapes[at] = both,
                 None => shapes.push(shape),
@@ -186,19 +221,28 @@ impl<'l> Learner<'l> {
         if self.missed(&found).is_none() {
             return Ok(found);
         }
-        let limits: Vec<_> = self.drafts.iter_mut().map(|draft| std::mem::take(&mut draft.reading.limits)).collect();
+        let limits: Vec<_> =
+            self.drafts.iter_mut().map(|draft| std::mem::take(&mut draft.reading.limits)).collect();
         let mut found = self.run()?;
         if let Some(mark) = self.missed(&found) {
             let rules = self.compiled()?;
             let program = rules.whole_program();
-            let ids: Vec<_> = program.rule_ids().filter(|id| program.rule(*id).name == self.lesson.name).collect();
+            let ids: Vec<_> =
+                program.rule_ids().filter(|id| program.rule(*id).name == self.lesson.name).collect();
             let mut study = Study::new(&self.bodies[mark.body].1, &rules, Purpose::Plans, self.options)?;
             let (verdict, miss) = study.why_not(mark.nodes[0], &self.lesson.name, &ids)?;
-            let fault = miss.and_then(|miss| miss.because.into_iter().find(|step| step.text.starts_with("fails")));
+            let fault =
+                miss.and_then(|miss| miss.because.into_iter().find(|step| step.text.starts_with("fails")));
             let cause = fault.map_or(verdict, |fault| fault.text);
-            return Err(self.refuse(mark.pick, &format!("the rule that describes them does not find them ({cause})")));
+            return Err(
+                self.refuse(mark.pick, &format!("the rule that describes them does not find them ({cause})"))
+            );
         }
-        for (at, line) in limits.into_iter().enumerate().flat_map(|(at, lines)| lines.into_iter().map(move |line| (at, line))) {
+        for (at, line) in limits
+            .into_iter()
+            .enumerate()
+            .flat_map(|(at, lines)| lines.into_iter().map(move |line| (at, line)))
+        {
             self.drafts[at].reading.limits.push(line);
             match self.run()? {
                 fewer if self.missed(&fewer).is_none() => found = fewer,
@@ -215,14 +259,22 @@ impl<'l> Learner<'l> {
     fn narrow(&mut self, witnesses: &mut [Witness], mut found: Vec<Found>) -> Result<Vec<Found>> {
         for round in 0.. {
             let mut unwanted = self.marks.iter().filter(|mark| !mark.pick.wanted);
-            let Some((pick, stray)) = unwanted.find_map(|mark| Some((mark.pick, found.iter().find(|it| it.answers(mark))?))) else {
+            let Some((pick, stray)) =
+                unwanted.find_map(|mark| Some((mark.pick, found.iter().find(|it| it.answers(mark))?)))
+            else {
                 break;
             };
-            let wanted = found.iter().filter(|it| it.draft == stray.draft && self.wanted().any(|mark| it.answers(mark)));
+            let wanted = found
+                .iter()
+                .filter(|it| it.draft == stray.draft && self.wanted().any(|mark| it.answers(mark)));
             let (draft, witness) = (&self.drafts[stray.draft], &mut witnesses[stray.body]);
-            let line = narrow::exclusion(draft, witness, &wanted.collect::<Vec<_>>(), stray, self.lesson.refines)?;
-            let alike = self.refuse(pick, "nothing that the rule asks or measures tells them from the wanted ones");
-            self.drafts[stray.draft].exclusions.push(line.filter(|_| round < MOST_EXCLUSIONS).ok_or(alike.clone())?);
+            let line =
+                narrow::exclusion(draft, witness, &wanted.collect::<Vec<_>>(), stray, self.lesson.refines)?;
+            let alike =
+                self.refuse(pick, "nothing that the rule asks or measures tells them from the wanted ones");
+            self.drafts[stray.draft]
+                .exclusions
+                .push(line.filter(|_| round < MOST_EXCLUSIONS).ok_or(alike.clone())?);
             found = self.run()?;
             if self.missed(&found).is_some() {
                 return Err(alike);
@@ -241,7 +293,9 @@ impl<'l> Learner<'l> {
         for (body, (_, graph)) in self.bodies.iter().enumerate() {
             self.deadline.check()?;
             let study = Study::new(graph, &rules, Purpose::Features, self.options)?;
-            for (at, feature) in study.found.features.iter().enumerate().filter(|(_, it)| it.rule == self.lesson.name) {
+            for (at, feature) in
+                study.found.features.iter().enumerate().filter(|(_, it)| it.rule == self.lesson.name)
+            {
                 let (draft, variables) = study.embedding(at);
                 all.push(Found { body, draft, nodes: study.nodes(at), variables, feature: feature.clone() });
             }
@@ -260,7 +314,11 @@ impl<'l> Learner<'l> {
         let head = if *refines { format!(" refines {REFINED}: {types}") } else { String::new() };
         for draft in &self.drafts {
             let indented = |line: String| if line.is_empty() { "\n".into() } else { format!("    {line}\n") };
-            let _ = writeln!(text, "feature {name}{head} {{\n{}}}\n", draft.lines(*refines).into_iter().map(indented).collect::<String>());
+            let _ = writeln!(
+                text,
+                "feature {name}{head} {{\n{}}}\n",
+                draft.lines(*refines).into_iter().map(indented).collect::<String>()
+            );
         }
         match &self.rivals.1 {
             _ if *refines => text,
@@ -277,14 +335,19 @@ impl<'l> Learner<'l> {
         for (part, sample) in self.lesson.parts.iter().enumerate() {
             let Some(path) = &sample.path else { continue };
             let here = found.iter().filter(|found| self.bodies[found.body].0 == part);
-            let (picked, others): (Vec<_>, Vec<_>) = here.partition(|found| self.wanted().any(|mark| found.answers(mark)));
-            let mut lines: Vec<_> = picked.iter().map(|found| format!("{name} {{ {} }}", sizes(&found.feature))).collect();
+            let (picked, others): (Vec<_>, Vec<_>) =
+                here.partition(|found| self.wanted().any(|mark| found.answers(mark)));
+            let mut lines: Vec<_> =
+                picked.iter().map(|found| format!("{name} {{ {} }}", sizes(&found.feature))).collect();
             match others.len() {
                 0 if lines.is_empty() => lines.push(format!("no {name}")),
                 0 => {}
                 more => lines.push(format!("{more} {name}")),
             }
-            let path: String = path.chars().flat_map(|c| "\"\\{}".contains(c).then_some('\\').into_iter().chain([c])).collect();
+            let path: String = path
+                .chars()
+                .flat_map(|c| "\"\\{}".contains(c).then_some('\\').into_iter().chain([c]))
+                .collect();
             examples.push(format!("example \"{path}\" {{\n    {}\n}}\n", lines.join("\n    ")));
         }
         examples.join("\n")
@@ -301,12 +364,19 @@ fn sizes(feature: &Feature) -> String {
 
 /// Why a rule cannot have this name, if it cannot.
 pub fn objection(name: &str, rules: &Rules) -> Option<String> {
-    let is_word = |word: &str| word.starts_with(char::is_lowercase) && word.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let is_word = |word: &str| {
+        word.starts_with(char::is_lowercase) && word.chars().all(|c| c.is_alphanumeric() || c == '_')
+    };
     let features = rules.whole_program().rules.iter().filter(|rule| rule.class == crate::language::FEATURE);
     if !name.splitn(2, '.').all(is_word) || name == "no" {
-        Some(format!("`{name}` cannot name a feature; write it in small letters, as `oil_hole` or `hole.oil`"))
+        Some(format!(
+            "`{name}` cannot name a feature; write it in small letters, as `oil_hole` or `hole.oil`"
+        ))
     } else if features.into_iter().any(|rule| crate::language::program::answers_to(&rule.name, name)) {
-        Some(format!("there are rules named `{name}` already; choose another name, such as `{}.ours`", type_of(name)))
+        Some(format!(
+            "there are rules named `{name}` already; choose another name, such as `{}.ours`",
+            type_of(name)
+        ))
     } else {
         None
     }

@@ -24,7 +24,8 @@ struct Reader<'s> {
 }
 
 pub fn read(shape: &Shape) -> Reading {
-    let mut reader = Reader { shape, reading: Reading { names: vec![None; shape.roles.len()], ..Reading::default() } };
+    let mut reader =
+        Reader { shape, reading: Reading { names: vec![None; shape.roles.len()], ..Reading::default() } };
     match (shape.spindle(), reader.floor()) {
         (Some(spindle), _) => reader.turned(spindle),
         (None, Some(floor)) => reader.floored(floor),
@@ -76,7 +77,11 @@ impl Reader<'_> {
     fn gaps(&self) -> Vec<[usize; 2]> {
         let mut gaps: Vec<[usize; 2]> = Vec::new();
         for &(fact, a, b) in &self.shape.facts {
-            if fact == Fact::Facing && a < b && b < self.shape.own && !gaps.iter().flatten().any(|it| [a, b].contains(it)) {
+            if fact == Fact::Facing
+                && a < b
+                && b < self.shape.own
+                && !gaps.iter().flatten().any(|it| [a, b].contains(it))
+            {
                 gaps.push([a, b]);
             }
         }
@@ -92,14 +97,25 @@ impl Reader<'_> {
         let shape = self.shape;
         let walls = |floor: usize| (0..shape.own).filter(|wall| shape.edge(floor, *wall).is_some()).count();
         let square = |floor: usize| {
-            shape.own == 1 || (0..shape.own).any(|wall| [Fact::Perpendicular, Fact::Revolves].iter().any(|it| shape.has(*it, floor, wall)))
+            shape.own == 1
+                || (0..shape.own).any(|wall| {
+                    [Fact::Perpendicular, Fact::Revolves].iter().any(|it| shape.has(*it, floor, wall))
+                })
         };
         // Two planes are a step only if the metal that was cut away had a face like its floor.
         let level = |floor: usize| {
             shape.own != 2 || self.neighbours().iter().any(|top| shape.has(Fact::Parallel, *top, floor))
         };
-        let open = |floor: &usize| square(*floor) && level(*floor) && !(0..shape.own).any(|other| shape.has(Fact::Facing, *floor, other));
-        shape.own_of("Plane").into_iter().filter(open).min_by_key(|floor| Reverse((walls(*floor), shape.roles[*floor].area)))
+        let open = |floor: &usize| {
+            square(*floor)
+                && level(*floor)
+                && !(0..shape.own).any(|other| shape.has(Fact::Facing, *floor, other))
+        };
+        shape
+            .own_of("Plane")
+            .into_iter()
+            .filter(open)
+            .min_by_key(|floor| Reverse((walls(*floor), shape.roles[*floor].area)))
     }
 
     fn turned(&mut self, spindle: usize) {
@@ -107,16 +123,19 @@ impl Reader<'_> {
         let round = self.neighbours().into_iter().filter(|role| shape.has(Fact::Revolves, *role, spindle));
         let (mut mouths, mut rims): (Vec<_>, Vec<_>) = round.partition(|role| shape.is(*role, "Plane"));
         // A hole is entered at its wide end, and a groove across its rims.
-        let is_wide = |role: usize| (0..shape.own).any(|own| own != spindle && shape.edge(role, own).is_some());
+        let is_wide =
+            |role: usize| (0..shape.own).any(|own| own != spindle && shape.edge(role, own).is_some());
         mouths.sort_by_key(|role| (!is_wide(*role), !self.rises_from(*role)));
         rims.retain(|role| shape.is(*role, "Cylinder") && shape.edge(*role, spindle).is_none());
         // A wall that looks at the plane makes the two a groove's, as in a relief at a shoulder.
         mouths.retain(|role| !(0..shape.own).any(|own| shape.has(Fact::Facing, own, *role)));
-        let mouth = mouths.first().copied().filter(|mouth| {
-            gap.is_none() && (shape.last_bore.is_none() || is_wide(*mouth))
-        });
+        let mouth = mouths
+            .first()
+            .copied()
+            .filter(|mouth| gap.is_none() && (shape.last_bore.is_none() || is_wide(*mouth)));
         rims.truncate(if mouth.is_none() { 2 } else { 0 });
-        self.reading.stands_out = mouth.is_some_and(|mouth| self.rises_from(mouth)) && shape.is(spindle, "Outer");
+        self.reading.stands_out =
+            mouth.is_some_and(|mouth| self.rises_from(mouth)) && shape.is(spindle, "Outer");
         let stands_out = self.reading.stands_out;
         let context = mouth.map(|role| (role, if stands_out { "base" } else { "top" })).into_iter();
         let context: Vec<_> = context.chain(rims.iter().map(|role| (*role, "rim"))).collect();
@@ -131,7 +150,10 @@ impl Reader<'_> {
         let axial = self.name(spindle);
         for role in shape.own_of("Cylinder") {
             let name = self.name(role);
-            self.measure(if role == spindle { "diameter".into() } else { format!("{name}_diameter") }, format!("2 * radius({name})"));
+            self.measure(
+                if role == spindle { "diameter".into() } else { format!("{name}_diameter") },
+                format!("2 * radius({name})"),
+            );
         }
         for name in shape.own_of("Cone").into_iter().map(|role| self.name(role)).collect::<Vec<_>>() {
             self.measure(format!("{name}_diameter"), format!("2 * max_radius({name})"));
@@ -140,16 +162,26 @@ impl Reader<'_> {
         match mouth {
             Some(mouth) => self.entered(spindle, mouth),
             None => {
-                let (name, value) = gap.map_or(("length", format!("extent(own, axis({axial}))")), |gap| ("width", self.distance(gap)));
+                let (name, value) = gap.map_or(("length", format!("extent(own, axis({axial}))")), |gap| {
+                    ("width", self.distance(gap))
+                });
                 self.measure(name, value);
                 if let Some(rim) = rims.first().filter(|_| shape.is(spindle, "Cylinder")) {
-                    let depths = rims.iter().map(|rim| format!("abs(radius({}) - radius({axial}))", self.name(*rim)));
+                    let depths =
+                        rims.iter().map(|rim| format!("abs(radius({}) - radius({axial}))", self.name(*rim)));
                     let depths: Vec<_> = depths.collect();
-                    let level = rims.iter().all(|other| other == rim || shape.has(Fact::SameRadius, *rim, *other));
-                    self.measure("depth", if level { depths[0].clone() } else { format!("min({})", depths.join(", ")) });
+                    let level =
+                        rims.iter().all(|other| other == rim || shape.has(Fact::SameRadius, *rim, *other));
+                    self.measure(
+                        "depth",
+                        if level { depths[0].clone() } else { format!("min({})", depths.join(", ")) },
+                    );
                 }
                 let ledge = shape.own_of("Plane").first().copied().filter(|_| gap.is_none());
-                self.measure("direction", ledge.map_or(format!("axis({axial})"), |it| format!("-normal({})", self.name(it))));
+                self.measure(
+                    "direction",
+                    ledge.map_or(format!("axis({axial})"), |it| format!("-normal({})", self.name(it))),
+                );
                 let origin = format!("on_axis({axial}, direction * low(own, direction))");
                 self.measure("origin", if ledge.is_some() { origin } else { format!("centre({axial})") });
             }
@@ -177,7 +209,8 @@ impl Reader<'_> {
             self.measure("through", "count(bottom) == 0");
         }
         if shape.own_of("Inner").len() > 1 {
-            let line = format!("not {{ {top} ~concave~ wider; wider: InnerCylinder; coaxial(wider, {axial}) }}");
+            let line =
+                format!("not {{ {top} ~concave~ wider; wider: InnerCylinder; coaxial(wider, {axial}) }}");
             self.reading.limits.push(line + "  // it is no further step of a wider hole");
         }
         self.measure("direction", format!("-normal({top})"));
@@ -189,13 +222,25 @@ impl Reader<'_> {
         let above = |role: &usize| {
             let level = shape.has(Fact::Parallel, *role, floor) && shape.is(*role, "Plane");
             let walls = (0..shape.own).filter(|own| shape.edge(*role, *own).is_some()).count();
-            level || (shape.is(*role, "Cylinder") && !shape.has(Fact::Revolves, floor, *role) && walls >= shape.own.min(2))
+            level
+                || (shape.is(*role, "Cylinder")
+                    && !shape.has(Fact::Revolves, floor, *role)
+                    && walls >= shape.own.min(2))
         };
         let host = self.neighbours().into_iter().find(above);
         let stands_out = host.is_some_and(|host| self.rises_from(host));
         self.reading.stands_out = stands_out;
-        let host_name = |host: usize| if stands_out { "base" } else if shape.is(host, "Plane") { "top" } else { "host" };
-        let joins_gap = |role: usize| gaps.iter().any(|gap| gap.iter().all(|wall| shape.has(Fact::Smooth, role, *wall)));
+        let host_name = |host: usize| {
+            if stands_out {
+                "base"
+            } else if shape.is(host, "Plane") {
+                "top"
+            } else {
+                "host"
+            }
+        };
+        let joins_gap =
+            |role: usize| gaps.iter().any(|gap| gap.iter().all(|wall| shape.has(Fact::Smooth, role, *wall)));
         self.christen(host.map(|host| (host, host_name(host))).as_slice(), |role| match () {
             _ if role == floor => Some(if stands_out { "top" } else { "floor" }),
             _ if shape.is(role, "Cylinder") && shape.has(Fact::Smooth, role, floor) => Some("fillet"),
@@ -204,13 +249,18 @@ impl Reader<'_> {
         });
 
         let plane = self.name(floor);
-        let upright: Vec<_> = gaps.iter().copied().filter(|gap| shape.has(Fact::Perpendicular, gap[0], floor)).collect();
-        let wall = shape.own_of("Plane").into_iter().find(|wall| shape.has(Fact::Perpendicular, *wall, floor));
+        let upright: Vec<_> =
+            gaps.iter().copied().filter(|gap| shape.has(Fact::Perpendicular, gap[0], floor)).collect();
+        let wall =
+            shape.own_of("Plane").into_iter().find(|wall| shape.has(Fact::Perpendicular, *wall, floor));
         match (&upright[..], wall.map(|wall| self.name(wall))) {
             (&[one, other], _) => self.sides(self.distance(one), self.distance(other)),
             (&[gap, ..], _) => {
                 self.measure("width", self.distance(gap));
-                self.measure("length", format!("extent(own, cross(normal({}), normal({plane})))", self.name(gap[0])));
+                self.measure(
+                    "length",
+                    format!("extent(own, cross(normal({}), normal({plane})))", self.name(gap[0])),
+                );
             }
             ([], Some(wall)) => self.sides(
                 format!("extent(own, normal({wall}))"),
@@ -233,7 +283,10 @@ impl Reader<'_> {
         if let Some(host) = host.filter(|host| shape.is(*host, "Cylinder")) {
             let (name, sign) = (self.name(host), if shape.is(host, "Outer") { "" } else { "-" });
             self.measure("host_diameter", format!("2 * radius({name})"));
-            self.measure("merit", format!("{sign}radius({name})  // a groove that crosses it is not its host"));
+            self.measure(
+                "merit",
+                format!("{sign}radius({name})  // a groove that crosses it is not its host"),
+            );
         }
         self.rounded(|role| !joins_gap(role));
         self.measure("direction", format!("-normal({plane})"));
@@ -252,7 +305,8 @@ impl Reader<'_> {
 
     /// Each radius once.
     fn rounded(&mut self, is_free: impl Fn(usize) -> bool) {
-        let cylinders: Vec<_> = self.shape.own_of("Cylinder").into_iter().filter(|role| is_free(*role)).collect();
+        let cylinders: Vec<_> =
+            self.shape.own_of("Cylinder").into_iter().filter(|role| is_free(*role)).collect();
         for (at, role) in cylinders.iter().enumerate() {
             if !cylinders[..at].iter().any(|other| self.shape.has(Fact::SameRadius, *other, *role)) {
                 let name = self.name(*role);
@@ -266,9 +320,14 @@ impl Reader<'_> {
     fn other(&mut self) {
         let shape = self.shape;
         let planes = shape.own_of("Plane");
-        let corner = shape.facts.iter().find(|(fact, a, b)| *fact == Fact::Touches && planes.contains(a) && planes.contains(b));
+        let corner = shape
+            .facts
+            .iter()
+            .find(|(fact, a, b)| *fact == Fact::Touches && planes.contains(a) && planes.contains(b));
         // A passage is entered at an end, and a channel from the side that it opens to.
-        let is_end = |role: &usize| corner.is_some() && planes.iter().all(|plane| shape.has(Fact::Perpendicular, *role, *plane));
+        let is_end = |role: &usize| {
+            corner.is_some() && planes.iter().all(|plane| shape.has(Fact::Perpendicular, *role, *plane))
+        };
         let flat = self.neighbours().into_iter().filter(|role| shape.is(*role, "Plane"));
         let (ends, sides): (Vec<_>, Vec<_>) = flat.partition(is_end);
         let top = sides.first().or(ends.first()).copied();
@@ -282,7 +341,9 @@ impl Reader<'_> {
         match (&gaps[..], corner) {
             (&[one, other], _) if along.is_none() => self.sides(self.distance(one), self.distance(other)),
             (&[gap, ..], _) => self.measure("width", self.distance(gap)),
-            ([], Some(&(_, a, b))) => self.measure("angle", format!("180 deg - angle({}, {})", self.name(a), self.name(b))),
+            ([], Some(&(_, a, b))) => {
+                self.measure("angle", format!("180 deg - angle({}, {})", self.name(a), self.name(b)))
+            }
             ([], None) => self.measure("surface", "area(own)"),
         }
         self.rounded(|_| true);
@@ -293,8 +354,14 @@ impl Reader<'_> {
         if top.is_some() {
             self.measure(if self.reading.stands_out { "height" } else { "depth" }, "extent(own, direction)");
         }
-        self.measure("direction", top.map_or(format!("-spot_normal({first})"), |_| format!("-normal({top_name})")));
-        self.measure("origin", "centroid(own) + direction * (low(own, direction) - dot(centroid(own), direction))");
+        self.measure(
+            "direction",
+            top.map_or(format!("-spot_normal({first})"), |_| format!("-normal({top_name})")),
+        );
+        self.measure(
+            "origin",
+            "centroid(own) + direction * (low(own, direction) - dot(centroid(own), direction))",
+        );
         if !self.reading.stands_out {
             self.measure("solids", format!("cut(own, {})", along.as_deref().unwrap_or("-direction")));
         }

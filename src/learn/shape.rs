@@ -59,7 +59,9 @@ impl Shape {
     /// With `joined`, one face stands for all the pieces of a surface.
     pub fn of(witness: &mut Witness, picked: &[NodeId], joined: bool) -> Result<Self> {
         let graph = witness.graph;
-        let touching = |face: NodeId, others: &[NodeId]| others.iter().filter(|it| graph.adjacency.edge(face, **it).is_some()).count();
+        let touching = |face: NodeId, others: &[NodeId]| {
+            others.iter().filter(|it| graph.adjacency.edge(face, **it).is_some()).count()
+        };
         let size = |face: NodeId| Value::coarse(graph.node(face).area.sqrt());
         let mut faces = picked.to_vec();
         faces.sort_by_key(|face| Reverse((touching(*face, picked), size(*face))));
@@ -92,7 +94,10 @@ impl Shape {
                 }
             }
         }
-        let role = |face: &NodeId| Role { sorts: sort_of(graph, *face), area: Value::coarse(graph.node(*face).area.sqrt()) };
+        let role = |face: &NodeId| Role {
+            sorts: sort_of(graph, *face),
+            area: Value::coarse(graph.node(*face).area.sqrt()),
+        };
         Ok(Self { roles: faces.iter().map(role).collect(), own: own.len(), facts, last_bore: None })
     }
 
@@ -114,8 +119,10 @@ impl Shape {
 
     /// The face round whose axis all the others go: the narrowest cylinder, if there is one.
     pub fn spindle(&self) -> Option<usize> {
-        let turned = |axis: &usize| (0..self.own).all(|role| role == *axis || self.has(Fact::Revolves, role, *axis));
-        let wider = |axis: &usize| (0..self.own).filter(|role| self.has(Fact::Narrower, *axis, *role)).count();
+        let turned =
+            |axis: &usize| (0..self.own).all(|role| role == *axis || self.has(Fact::Revolves, role, *axis));
+        let wider =
+            |axis: &usize| (0..self.own).filter(|role| self.has(Fact::Narrower, *axis, *role)).count();
         let axes = self.own_of("Axial").into_iter().filter(turned);
         axes.min_by_key(|axis| Reverse((self.is(*axis, "Cylinder"), wider(axis))))
     }
@@ -126,7 +133,10 @@ impl Shape {
         let bore = self.spindle().filter(|bore| self.is(*bore, "FullInnerCylinder"))?;
         let closes = |role: &usize| {
             matches!(self.edge(*role, bore), Some(Fact::Concave | Fact::Smooth))
-                && self.own_of("Cylinder").iter().all(|other| *other == bore || self.edge(*role, *other).is_none())
+                && self
+                    .own_of("Cylinder")
+                    .iter()
+                    .all(|other| *other == bore || self.edge(*role, *other).is_none())
         };
         let bottom: Vec<_> = (0..self.own).rev().filter(closes).collect();
         let widens = self.own_of("Inner").iter().any(|role| *role != bore && !bottom.contains(role));
@@ -144,11 +154,17 @@ impl Shape {
                 own.filter(|own| places[*own].is_some_and(|it| other.has(fact, place, it))).count()
             };
             let free = (other.own..other.roles.len()).filter(|place| !places.contains(&Some(*place)));
-            let alike = free.filter(|place| other.roles[*place].sorts == self.roles[role].sorts && shared(*place, Fact::Meets) > 0);
-            places.push(alike.min_by_key(|place| Reverse(Fact::ALL.iter().map(|fact| shared(*place, *fact)).sum::<usize>())));
+            let alike = free.filter(|place| {
+                other.roles[*place].sorts == self.roles[role].sorts && shared(*place, Fact::Meets) > 0
+            });
+            places.push(alike.min_by_key(|place| {
+                Reverse(Fact::ALL.iter().map(|fact| shared(*place, *fact)).sum::<usize>())
+            }));
         }
         let mut common = self.clone();
-        common.facts.retain(|(fact, a, b)| places[*a].zip(places[*b]).is_some_and(|(a, b)| other.has(*fact, a, b)));
+        common
+            .facts
+            .retain(|(fact, a, b)| places[*a].zip(places[*b]).is_some_and(|(a, b)| other.has(*fact, a, b)));
         for (role, place) in common.roles.iter_mut().zip(places.iter().flatten()).take(self.own) {
             role.sorts = role.sorts | other.roles[*place].sorts;
         }
@@ -176,9 +192,11 @@ impl Overlay<'_> {
             return;
         }
         for place in 0..other.own {
-            let alike = ["Plane", "Cylinder", "Inner"].iter().all(|name| one.is(role, name) == other.is(place, name))
-                && (one.last_bore == Some(role)) == (other.last_bore == Some(place));
-            let joined = self.laid.iter().enumerate().all(|(at, laid)| one.edge(role, at) == other.edge(place, *laid));
+            let alike =
+                ["Plane", "Cylinder", "Inner"].iter().all(|name| one.is(role, name) == other.is(place, name))
+                    && (one.last_bore == Some(role)) == (other.last_bore == Some(place));
+            let joined =
+                self.laid.iter().enumerate().all(|(at, laid)| one.edge(role, at) == other.edge(place, *laid));
             if alike && joined && !self.laid.contains(&place) && self.trials < TRIALS {
                 self.trials += 1;
                 self.laid.push(place);
@@ -196,7 +214,9 @@ fn sort_of(graph: &Graph, face: NodeId) -> Sorts {
 /// The faces that the picked ones meet, or would without the blends between.
 fn surroundings(witness: &mut Witness, picked: &[NodeId]) -> Result<Vec<NodeId>> {
     let adjacency = &witness.graph.adjacency;
-    let beside = |face: NodeId| adjacency.neighbours(face).iter().map(|next| next.node).filter(|next| !picked.contains(next));
+    let beside = |face: NodeId| {
+        adjacency.neighbours(face).iter().map(|next| next.node).filter(|next| !picked.contains(next))
+    };
     let mut around = BTreeSet::new();
     for &face in picked {
         for next in beside(face) {

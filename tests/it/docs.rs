@@ -9,7 +9,9 @@ const SHAFT: &str = "fixtures/keyed-shaft.step";
 
 fn pages() -> Vec<PathBuf> {
     let docs = std::fs::read_dir(project_path("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.chain([project_path("README.md")]).filter(|path| path.extension().is_some_and(|end| end == "md")).collect()
+    docs.chain([project_path("README.md")])
+        .filter(|path| path.extension().is_some_and(|end| end == "md"))
+        .collect()
 }
 
 /// Each fenced block's tag and text.
@@ -61,12 +63,16 @@ fn every_command_in_the_docs_is_taken() {
         let blocks = blocks(&page).into_iter().filter(|(tag, _)| tag == "sh");
         for line in blocks.map(|(_, text)| text).collect::<String>().lines() {
             let plain = line.split(['#', '|', '>']).next().unwrap();
-            let Some(arguments) = plain.strip_prefix("featrec ").filter(|it| !it.contains(['\\', '$', '"', '\'', '*'])) else {
+            let Some(arguments) =
+                plain.strip_prefix("featrec ").filter(|it| !it.contains(['\\', '$', '"', '\'', '*']))
+            else {
                 continue;
             };
             let arguments: Vec<_> = arguments.split_whitespace().collect();
             let mut real = true;
-            for (at, name) in arguments.iter().enumerate().skip(1).filter(|(_, name)| name.contains(['.', '/'])) {
+            for (at, name) in
+                arguments.iter().enumerate().skip(1).filter(|(_, name)| name.contains(['.', '/']))
+            {
                 if name.starts_with("fixtures/") {
                     copy(&scratch, name, name);
                 } else if arguments[at - 1] != "-o" {
@@ -103,7 +109,8 @@ fn the_tutorial_shows_what_happens() {
             let said = squeezed(&(out + &errors));
             let mut rest = &*said;
             for piece in shown.split(['\n', '…']).map(squeezed) {
-                rest = rest.split_once(&piece).unwrap_or_else(|| panic!("`{line}` lacks `{piece}`:\n{said}")).1;
+                rest =
+                    rest.split_once(&piece).unwrap_or_else(|| panic!("`{line}` lacks `{piece}`:\n{said}")).1;
             }
         }
     }

@@ -11,7 +11,11 @@ fn learn(scratch: &Scratch, part: &str, picks: &[&str]) -> String {
     let rule = scratch.path("x.rules");
     featrec([&["rules", "learn", "x", part, "-o", &rule], picks].concat()).ok();
     let tested = featrec(["rules", "test", &rule]);
-    assert!(tested.status == 0 && tested.stderr.is_empty(), "{tested:?}\n{}", std::fs::read_to_string(&rule).unwrap());
+    assert!(
+        tested.status == 0 && tested.stderr.is_empty(),
+        "{tested:?}\n{}",
+        std::fs::read_to_string(&rule).unwrap()
+    );
     rule
 }
 
@@ -19,15 +23,24 @@ fn learn(scratch: &Scratch, part: &str, picks: &[&str]) -> String {
 fn recognized(arguments: &[&str]) -> Vec<(String, Vec<Value>)> {
     let lines = featrec([&["recognize", "--format", "jsonl"], arguments].concat()).ok();
     let each = lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
-    each.map(|it| (it["file"].as_str().unwrap().into(), it["bodies"][0]["features"].as_array().unwrap().clone())).collect()
+    each.map(|it| {
+        (it["file"].as_str().unwrap().into(), it["bodies"][0]["features"].as_array().unwrap().clone())
+    })
+    .collect()
 }
 
 fn found(part: &str, rule: &str) -> Vec<Value> {
-    recognized(&[part, "--rules", rule, "--solids"]).remove(0).1.into_iter().filter(|it| it["type"] == "x").collect()
+    recognized(&[part, "--rules", rule, "--solids"])
+        .remove(0)
+        .1
+        .into_iter()
+        .filter(|it| it["type"] == "x")
+        .collect()
 }
 
 fn depths(rule: &str) -> Vec<f64> {
-    let mut depths: Vec<_> = found(JIG, rule).iter().map(|it| it["params"]["depth"].as_f64().unwrap()).collect();
+    let mut depths: Vec<_> =
+        found(JIG, rule).iter().map(|it| it["params"]["depth"].as_f64().unwrap()).collect();
     depths.sort_by(f64::total_cmp);
     depths
 }
@@ -42,7 +55,10 @@ fn one_pick_finds_other_sizes_and_a_chamfered_one() {
     let rule = learn(&scratch, JIG, &["--faces", "167,243"]);
     assert_eq!(depths(&rule), [3.0, 3.0, 5.0, 9.0]);
     let seat = found(JIG, &rule).into_iter().find(|it| it["params"]["diameter"] == 15.0).unwrap();
-    assert_eq!([&seat["origin"], &seat["direction"]].map(Value::to_string), ["[55.0,25.0,15.0]", "[0.0,0.0,-1.0]"]);
+    assert_eq!(
+        [&seat["origin"], &seat["direction"]].map(Value::to_string),
+        ["[55.0,25.0,15.0]", "[0.0,0.0,-1.0]"]
+    );
     assert!(!seat["solids"].as_array().unwrap().is_empty());
 }
 
@@ -52,7 +68,10 @@ fn picks_widen_the_rule_and_unwanted_ones_narrow_it() {
     let depths = |picks: &[&str]| depths(&learn(&scratch, JIG, picks));
     assert_eq!(depths(&["--faces", "167,243", "--not", "201"]), [3.0, 3.0]);
     assert_eq!(depths(&["--faces", "167,243", "--faces", "201,264", "--not", "217"]), [3.0, 3.0, 5.0]);
-    assert_eq!(depths(&["--faces", "167,243", "--faces", "201,264", "--not", "217", "--refine"]), [3.0, 3.0, 5.0]);
+    assert_eq!(
+        depths(&["--faces", "167,243", "--faces", "201,264", "--not", "217", "--refine"]),
+        [3.0, 3.0, 5.0]
+    );
     assert_eq!(depths(&["--faces", "167,243", "--faces", &format!("{JIG}:233")]), [3.0, 3.0, 5.0, 9.0, 15.0]);
 }
 
@@ -60,7 +79,10 @@ fn picks_widen_the_rule_and_unwanted_ones_narrow_it() {
 fn a_learned_keyway_and_groove_have_the_sizes_of_the_built_in_ones() {
     let (part, scratch) = ("fixtures/keyed-shaft.step", Scratch::new());
     let built_in = recognized(&[part]).remove(0).1;
-    for (name, kind, sizes) in [("keyway", "closed", ["width", "length", "depth"]), ("groove", "outer", ["width", "diameter", "depth"])] {
+    for (name, kind, sizes) in [
+        ("keyway", "closed", ["width", "length", "depth"]),
+        ("groove", "outer", ["width", "diameter", "depth"]),
+    ] {
         let known = built_in.iter().find(|it| it["type"] == name && it["kind"] == kind).unwrap();
         let all = found(part, &learn(&scratch, part, &["--faces", &faces(known)]));
         let learned = all.iter().find(|it| it["faces"] == known["faces"]).unwrap();
@@ -84,7 +106,9 @@ fn picks_that_teach_nothing_are_refused_with_the_cause() {
 #[test]
 #[ignore = "runs some hundred parts"]
 fn one_pick_finds_most_of_its_kind_and_little_else() {
-    let is_circlip = |it: &Value| it["type"] == "groove" && it["may_include"][0].is_null() && it["params"]["width"].as_f64() < Some(4.0);
+    let is_circlip = |it: &Value| {
+        it["type"] == "groove" && it["may_include"][0].is_null() && it["params"]["width"].as_f64() < Some(4.0)
+    };
     let kinds: [(&str, &dyn Fn(&Value) -> bool); 3] = [
         ("block", &|it| it["kind"] == "counterbore"),
         ("shaft", &|it| it["type"] == "keyway" && it["kind"] == "closed"),
@@ -94,7 +118,9 @@ fn one_pick_finds_most_of_its_kind_and_little_else() {
         let Some(folder) = shared(&format!("parts/{folder}")) else { return };
         let mut wanted = Vec::new();
         for (file, _) in recognized(&[&folder, "--no-default-rules"]) {
-            let truth: Value = serde_json::from_slice(&std::fs::read(file.replace(".step", ".truth.json")).unwrap()).unwrap();
+            let truth: Value =
+                serde_json::from_slice(&std::fs::read(file.replace(".step", ".truth.json")).unwrap())
+                    .unwrap();
             let labels = truth["features"].as_array().unwrap().iter().filter(|it| is_wanted(it));
             wanted.extend(labels.map(|it| (file.clone(), faces(it))));
         }

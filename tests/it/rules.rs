@@ -188,7 +188,8 @@ fn why_not_shows_the_line_that_failed_with_its_numbers() {
     ])
     .ok();
     assert!(
-        page.contains("fails: magnets(stocked, h.diameter, h.depth)  (line 12)") && page.contains("depth = 9 mm"),
+        page.contains("fails: magnets(stocked, h.diameter, h.depth)  (line 12)")
+            && page.contains("depth = 9 mm"),
         "{page}"
     );
 }

@@ -6,8 +6,10 @@ use crate::support::{Scratch, featrec};
 
 const JIG: &str = "fixtures/tutorial/jig.step";
 const SHAFT: &str = "fixtures/keyed-shaft.step";
-const OIL_HOLE: &str = "feature oil_hole refines h: hole { h.diameter <= 6; flow_area = 0.785 * h.diameter * h.diameter }";
-const SEAT: &str = "feature seat { faces wall: FullInnerCylinder, floor: Disc; wall -concave- floor; radius(wall) > 7 }";
+const OIL_HOLE: &str =
+    "feature oil_hole refines h: hole { h.diameter <= 6; flow_area = 0.785 * h.diameter * h.diameter }";
+const SEAT: &str =
+    "feature seat { faces wall: FullInnerCylinder, floor: Disc; wall -concave- floor; radius(wall) > 7 }";
 
 fn run(rules: &str, arguments: &[&str]) -> String {
     let scratch = Scratch::new();
@@ -15,13 +17,15 @@ fn run(rules: &str, arguments: &[&str]) -> String {
 }
 
 fn features(rules: &str, part: &str) -> Vec<Value> {
-    let found: Value = serde_json::from_str(&run(rules, &["recognize", part, "--format", "json", "--solids"])).unwrap();
+    let found: Value =
+        serde_json::from_str(&run(rules, &["recognize", part, "--format", "json", "--solids"])).unwrap();
     found["bodies"][0]["features"].as_array().unwrap().clone()
 }
 
 /// The ids of the features that list a face of the jig.
 fn listers(rules: &str, face: u64) -> Vec<String> {
-    let all = features(rules, JIG).into_iter().filter(|it| it["faces"].as_array().unwrap().contains(&face.into()));
+    let all =
+        features(rules, JIG).into_iter().filter(|it| it["faces"].as_array().unwrap().contains(&face.into()));
     all.map(|it| it["id"].as_str().unwrap().to_string()).collect()
 }
 
@@ -34,7 +38,9 @@ fn a_refinement_changes_one_features_name_and_nothing_else() {
     let mut expected = features("", JIG);
     let hole = expected.iter_mut().find(|it| it["params"]["diameter"] == 6.0).unwrap();
     let old_id = hole["id"].as_str().unwrap().to_string();
-    for (key, value) in [("id", "oil_hole-1"), ("type", "oil_hole"), ("rule", "oil_hole"), ("refines", "hole")] {
+    for (key, value) in
+        [("id", "oil_hole-1"), ("type", "oil_hole"), ("rule", "oil_hole"), ("refines", "hole")]
+    {
         hole[key] = value.into();
     }
     hole["params"]["flow_area"] = 28.26.into();
@@ -58,7 +64,8 @@ fn the_other_features_keep_their_ids_and_their_parents() {
 
 #[test]
 fn a_special_case_can_be_refined_read_and_preferred() {
-    let rules = format!("{OIL_HOLE}\nfeature main_feed refines o: oil_hole {{ o.flow_area > 20; o.through }}");
+    let rules =
+        format!("{OIL_HOLE}\nfeature main_feed refines o: oil_hole {{ o.flow_area > 20; o.through }}");
     assert_eq!(listers(&rules, 233), ["main_feed-1"]);
     let rival = format!("{OIL_HOLE}\nfeature vent refines h: hole {{ h.through }}");
     assert_eq!(listers(&format!("{rival}\nprefer vent over oil_hole"), 233), ["vent-1"]);
@@ -88,7 +95,12 @@ fn faces_that_a_shops_feature_has_won_are_not_claimed_again() {
 
 #[test]
 fn a_kind_that_a_rule_works_out_can_be_switched_off() {
-    let closed = |rules| features(rules, SHAFT).into_iter().filter(|it| it["type"] == "keyway" && it["kind"] == "closed").count();
+    let closed = |rules| {
+        features(rules, SHAFT)
+            .into_iter()
+            .filter(|it| it["type"] == "keyway" && it["kind"] == "closed")
+            .count()
+    };
     assert!(closed("") > 0);
     assert_eq!((closed("disable keyway.closed"), closed("disable keyway.open")), (0, closed("")));
 }
@@ -104,14 +116,20 @@ fn why_not_follows_relations_tests_and_measures_to_the_condition() {
         relation lined(walls: Faces) { w: InnerCylinder; shallow(w); walls = {w} }
         feature cup { lined(walls); faces walls }";
     let page = why_not(rules, "217", &["cup"]);
-    for part in ["relation lined", "test shallow(#217)", "fails: length(wall) < 4 mm  (line 3)", "length(wall) = 9 mm"] {
+    for part in [
+        "relation lined",
+        "test shallow(#217)",
+        "fails: length(wall) < 4 mm  (line 3)",
+        "length(wall) = 9 mm",
+    ] {
         assert!(page.contains(part), "{part}\n{page}");
     }
 }
 
 #[test]
 fn why_not_says_why_a_set_leaves_the_face_out() {
-    let rules = "feature top { faces f: Plane; faces small = {w where f -convex- w; w: Cylinder; radius(w) < 4 mm} }";
+    let rules =
+        "feature top { faces f: Plane; faces small = {w where f -convex- w; w: Cylinder; radius(w) < 4 mm} }";
     let page = why_not(rules, "217", &["top"]);
     assert!(page.contains("leaves #217 out") && page.contains("radius(w) = 5 mm"), "{page}");
 }
@@ -120,9 +138,21 @@ fn why_not_says_why_a_set_leaves_the_face_out() {
 fn why_not_names_the_winner_and_the_reason() {
     for (line, loser, verdict) in [
         ("prefer seat over hole", "hole", "gave way to seat-1: `seat` is preferred"),
-        ("precedence { seat; hole }", "hole", "seat-1 has one of its faces: `seat` stands in an earlier tier"),
-        ("precedence { hole; seat }", "seat", "hole-1 has one of its faces: `hole` stands in an earlier tier"),
-        ("feature cup { faces w: FullInnerCylinder }\nprecedence { seat, cup; hole }", "cup", "has 2 faces against 1"),
+        (
+            "precedence { seat; hole }",
+            "hole",
+            "seat-1 has one of its faces: `seat` stands in an earlier tier",
+        ),
+        (
+            "precedence { hole; seat }",
+            "seat",
+            "hole-1 has one of its faces: `hole` stands in an earlier tier",
+        ),
+        (
+            "feature cup { faces w: FullInnerCylinder }\nprecedence { seat, cup; hole }",
+            "cup",
+            "has 2 faces against 1",
+        ),
         ("", "hole.counterbore", "its kind is `simple`"),
     ] {
         let page = why_not(&format!("{SEAT}\n{line}"), "201", &[loser]);

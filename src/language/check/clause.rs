@@ -62,10 +62,14 @@ impl<'a> Checker<'a, '_, '_> {
             return self.error(named(*slot), title, "declare this with `context`");
         }
         if let Some((_, line)) = self.clause.solids.first() {
-            let (span, title) = (self.compiler.program.expr_notes[line.index()].0, "a refinement has the solids of the feature that it refines");
+            let (span, title) = (
+                self.compiler.program.expr_notes[line.index()].0,
+                "a refinement has the solids of the feature that it refines",
+            );
             return self.error(self.compiler.library.text(span), title, "leave this line out");
         }
-        let fixed = Special::ALL.iter().filter(|(_, special)| !matches!(special, Special::Kind | Special::Merit));
+        let fixed =
+            Special::ALL.iter().filter(|(_, special)| !matches!(special, Special::Kind | Special::Merit));
         match fixed.filter_map(|(_, special)| self.clause.specials[*special as usize]).next().map(named) {
             Some(name) => {
                 let title = format!("a refinement has the `{name}` of the feature that it refines");

@@ -71,7 +71,11 @@ struct Compiler<'a, 'r> {
     words: Vec<(WordId, &'static Signature)>,
 }
 
-pub fn check(library: &Library, rivalry: &Rivalry, remarks: &mut Vec<Diagnostic>) -> (Program, Uses, Mentions) {
+pub fn check(
+    library: &Library,
+    rivalry: &Rivalry,
+    remarks: &mut Vec<Diagnostic>,
+) -> (Program, Uses, Mentions) {
     let mut words: Vec<_> =
         SIGNATURES.iter().enumerate().map(|(index, word)| (WordId(index as u32), word)).collect();
     words.sort_by_key(|(_, word)| word.name);
@@ -110,7 +114,8 @@ impl<'a> Compiler<'a, '_> {
     /// Enters every rule and definition with its columns, but without its bodies.
     fn declare(&mut self) {
         let library = self.library;
-        let features = library.features().filter(|(_, rule)| type_of(rule.name) != Rule::STOCK && !rule.refines());
+        let features =
+            library.features().filter(|(_, rule)| type_of(rule.name) != Rule::STOCK && !rule.refines());
         self.program.selections.push(features.map(|(rule, _)| Pick { rule, kind: None }).collect());
         let places = |bodies: &[Written]| {
             let documented = bodies.iter().find(|body| body.preamble.contains("///")).unwrap_or(&bodies[0]);
@@ -210,7 +215,8 @@ impl<'a> Compiler<'a, '_> {
 
     /// The features that answer to one of the `names`.
     fn selection(&mut self, file: usize, names: &[&'a str]) -> Checked<Selection> {
-        let with_kinds = names.iter().filter(|name| kind_of(name).is_some() && !self.library.sources[file].built_in);
+        let with_kinds =
+            names.iter().filter(|name| kind_of(name).is_some() && !self.library.sources[file].built_in);
         let answered = with_kinds.filter(|name| !self.library.named(name).is_empty());
         self.mentions.kinds.extend(answered.map(|name| self.library.span(file, name)));
         if let Some(known) = self.selections.get(names) {

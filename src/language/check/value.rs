@@ -357,8 +357,11 @@ impl<'a> Checker<'a, '_, '_> {
         while let Some(pick) = picks.get(next) {
             for body in &library.rules[pick.rule.index()].bodies {
                 let [Line { kind: LineKind::Refines { types, .. }, .. }, ..] = body.lines else { continue };
-                let Ty::Feature(refined) = self.compiler.named_type(body.file, types)? else { return Err(Stop::Said) };
-                let new = self.compiler.program.selection(refined).iter().filter(|pick| !picks.contains(pick));
+                let Ty::Feature(refined) = self.compiler.named_type(body.file, types)? else {
+                    return Err(Stop::Said);
+                };
+                let new =
+                    self.compiler.program.selection(refined).iter().filter(|pick| !picks.contains(pick));
                 picks.extend(new.copied().collect::<Vec<_>>());
             }
             next += 1;

@@ -35,8 +35,18 @@ pub fn parse(index: usize, text: &str) -> Result<File<'_>, Diagnostic> {
         "\n" => "the end of the line".into(),
         _ => format!("`{}`", found.escape_debug()),
     };
-    let keywords =
-        ["feature", "refines", "relation", "measure", "table", "label", "prefer", "precedence", "disable", "example"];
+    let keywords = [
+        "feature",
+        "refines",
+        "relation",
+        "measure",
+        "table",
+        "label",
+        "prefer",
+        "precedence",
+        "disable",
+        "example",
+    ];
     let edges = ["convex", "concave", "smooth", "mixed"];
     let help = match nearest(found, keywords.into_iter().chain(edges).chain(RECORDS)) {
         Some(near) => format!("did you mean `{near}`?"),
