@@ -200,8 +200,9 @@ impl<'a> Engine<'a> {
         }
         // It has become another feature, which leaves the face out.
         let fault = self.left_out(probe, &attempt, wanted).filter(|_| attempt.faults.is_empty())?;
+        let has_cause = !fault.because.is_empty();
         attempt.faults.push(fault);
-        Some(Attempt { reach: attempt.reach * 0.5, blame: 1.0, ..attempt })
+        Some(Attempt { reach: attempt.reach * if has_cause { 0.8 } else { 0.4 }, blame: 1.0, ..attempt })
     }
 
     /// Whether the value is the face, a set with it, or a feature with it.

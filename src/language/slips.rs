@@ -41,6 +41,7 @@ pub fn check(program: &Program, mentions: &Mentions, remarks: &mut Vec<Diagnosti
     mentions.kinds.iter().for_each(|span| slips.kind(*span));
     mentions.labels.iter().for_each(|label| slips.label(*label));
     program.exprs.iter().for_each(|expr| slips.comparison(expr));
+    slips.rated_machines();
     for rule in program.rules.iter().filter(|rule| rule.enabled) {
         for clause in rule.clauses.iter().filter(|clause| !is_built_in(program, clause.span)) {
             slips.fields(rule, clause);
@@ -206,6 +207,18 @@ impl<'p> Slips<'p, '_> {
                 let span = clause.variables[usize::from(*slot)].span;
                 self.remarks.push(Diagnostic::warning(span, title, format!("did you mean `{near}`?")));
             }
+        }
+    }
+
+    /// A shop's rates stand in tables, which a built-in rule reads.
+    fn rated_machines(&mut self) {
+        let program = self.program;
+        let known = self.told(self.of_class("operation").flat_map(|rule| &rule.clauses), "machine");
+        let rates =
+            self.of_class("rate").filter(|rule| rule.type_name() == "machine").flat_map(|rule| &rule.clauses);
+        for (text, span) in rates.filter_map(|clause| program.texts_of_field(clause, "name")).flatten() {
+            let near = nearest(text, known.iter().copied()).map(|_| known.clone());
+            self.expect(span, text, near, || format!("no operation runs on the machine `{text}`"));
         }
     }
 

@@ -57,16 +57,13 @@ fn by_kind(wanted: &[&Found], unwanted: &Found) -> Option<String> {
 fn by_flag(prefix: &str, wanted: &[&Found], unwanted: &Found) -> Option<String> {
     wanted.first()?.feature.params.iter().find_map(|(name, value)| {
         let agrees = |found: &Found| found.feature.params.get(name) == Some(value);
-        let not = match value {
-            Param::Flag(flag) if wanted.iter().all(|found| agrees(found)) && !agrees(unwanted) => {
-                if *flag {
-                    ""
-                } else {
-                    "not "
+        let not =
+            match value {
+                Param::Flag(flag) if wanted.iter().all(|found| agrees(found)) && !agrees(unwanted) => {
+                    if *flag { "" } else { "not " }
                 }
-            }
-            _ => return None,
-        };
+                _ => return None,
+            };
         Some(format!("{not}{prefix}{name}"))
     })
 }

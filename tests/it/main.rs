@@ -3,9 +3,9 @@
 mod arctec;
 mod batch;
 mod convert;
+mod docs;
 mod drawings;
 mod first_article;
-mod docs;
 mod flat_and_freeform;
 mod graph;
 mod inspect;
