@@ -39,6 +39,7 @@ class FlatPattern(Record):
     cut_length: float
     contours: list[list[list[float]]]
     marks: list[list[list[float]]]
+    traces: list[list[list[float]]]
     bends: list[BendLine]
     warnings: list[str]
     _files: Mapping[str, bytes]

@@ -39,6 +39,7 @@ impl FlatPattern {
             // Openings first: once the outline is cut, the part lies loose.
             self.contours.iter().skip(1).chain(self.contours.first()).for_each(|it| file.contour("CUT", it));
             self.marks.iter().for_each(|it| file.contour("MARK", it));
+            self.traces.iter().for_each(|it| file.polyline("MARK", it, false));
             self.bends.iter().for_each(|bend| file.bend(bend, (self.length / 100.0).clamp(1.0, 5.0)));
         });
         file.add(0, "EOF");
@@ -91,9 +92,13 @@ impl Groups {
     fn contour(&mut self, layer: &str, corners: &[[f64; 3]]) {
         if let Some((centre, radius)) = whole_circle(corners) {
             self.entity("CIRCLE", layer).point(0, centre).real(40, radius);
-            return;
+        } else {
+            self.polyline(layer, corners, true);
         }
-        self.entity("POLYLINE", layer).add(66, 1).point(0, Vec2::zeros()).add(70, 1);
+    }
+
+    fn polyline(&mut self, layer: &str, corners: &[[f64; 3]], is_closed: bool) {
+        self.entity("POLYLINE", layer).add(66, 1).point(0, Vec2::zeros()).add(70, u8::from(is_closed));
         for &[x, y, bulge] in corners {
             self.entity("VERTEX", layer).point(0, Vec2::new(x, y));
             if bulge != 0.0 {

@@ -9,7 +9,7 @@ use crate::geometry::Vec2;
 use crate::solid::outline::{area, area_and_moment, bounds};
 use crate::solid::{Contour, Segment};
 use crate::text::fixed_number;
-use crate::unfold::model::{segments, whole_circle};
+use crate::unfold::model::{open_segments, segments, whole_circle};
 use crate::unfold::{BendLine, FlatPattern};
 
 const CUT: &str = "1 0";
@@ -31,7 +31,7 @@ impl FlatPattern {
         let contours: Vec<Contour> = self.contours.iter().map(|it| segments(it)).collect();
         let whole = contours.concat();
         let ([low, high], area) = (self.bounds().map(place), real(area(&whole)));
-        let (name, count) = (plain(&self.name), self.contours.len() + self.marks.len());
+        let (name, count) = (plain(&self.name), self.contours.len() + self.marks.len() + self.traces.len());
         let mut head = Lines::default();
         head.add(["#~1", "1.03", "1", "", &low, &high, &area, "1", &real(0.001), "0", "1", "##~~"]);
         head.add(["#~11", &name, "", "", "", "", "", &real(self.thickness), "", "", ""]);
@@ -43,8 +43,9 @@ impl FlatPattern {
         head.add(["#~30", "ANSI_CODEPAGE@1252", &format!("IDENT@{name}"), "#~TTINFO_END"]);
 
         let mut body = Lines::default();
-        for (at, corners) in self.contours.iter().chain(&self.marks).enumerate() {
-            body.contour(at, corners, self.contours.len());
+        let closed = self.contours.iter().chain(&self.marks).map(|it| (segments(it), whole_circle(it)));
+        for (at, (contour, circle)) in closed.chain(self.traces.iter().map(|it| (open_segments(it), None))).enumerate() {
+            body.contour(at, &contour, circle, self.contours.len());
         }
         self.bends.iter().for_each(|bend| body.bend(bend, self.thickness));
         body.add(["#~END", "#~EOF"]);
@@ -83,10 +84,10 @@ impl Lines {
     }
 
     /// The first of `cut` contours is the outline. Marks go as open contours, which enclose nothing.
-    fn contour(&mut self, at: usize, corners: &[[f64; 3]], cut: usize) {
-        let (contour, is_cut) = (segments(corners), at < cut);
-        let (kind, style, area) = if is_cut { (24, CUT, area(&contour)) } else { (25, MARKED, 0.0) };
-        let ([low, high], inner) = (bounds(&contour).map(place), usize::from(at > 0));
+    fn contour(&mut self, at: usize, contour: &[Segment], circle: Option<(Vec2, f64)>, cut: usize) {
+        let is_cut = at < cut;
+        let (kind, style, area) = if is_cut { (24, CUT, area(contour)) } else { (25, MARKED, 0.0) };
+        let ([low, high], inner) = (bounds(contour).map(place), usize::from(at > 0));
         let held = if at == 0 { cut.saturating_sub(1) } else { 0 };
         let winding = reals(&[0.0, 0.0, if is_cut { area.signum() } else { 0.0 }]);
         self.add([
@@ -98,11 +99,11 @@ impl Lines {
             &low,
             &high,
         ]);
-        self.add([&place(centroid(&contour)), &real(area.abs()), &inner.to_string(), "##~~", "#~331"]);
-        if let Some((centre, radius)) = whole_circle(corners) {
+        self.add([&place(centroid(contour)), &real(area.abs()), &inner.to_string(), "##~~", "#~331"]);
+        if let Some((centre, radius)) = circle {
             self.element("CIR", style, vec![centre], Some(real(radius)));
         } else {
-            for it in &contour {
+            for it in contour {
                 match it.circle() {
                     Some((centre, _)) => {
                         self.element(

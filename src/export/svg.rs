@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
+use crate::solid::Contour;
 use crate::text::short_number;
 use crate::unfold::FlatPattern;
-use crate::unfold::model::segments;
+use crate::unfold::model::{open_segments, segments};
 
 impl FlatPattern {
     /// An SVG picture in millimetres: cuts solid, bends dashed with their notes, and marks blue.
@@ -16,8 +17,8 @@ impl FlatPattern {
         let mut svg = format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{x} {y} {width} {height}" role="img" aria-label="Flat pattern" font-family="sans-serif" font-size="{}" text-anchor="middle"><path d="{}" fill="#8883" fill-rule="evenodd" stroke="currentColor" {thin}/><path d="{}" fill="none" stroke="#3b82d0" {thin}/>"##,
             number(letter),
-            path(&self.contours),
-            path(&self.marks),
+            path(&self.contours, segments),
+            path(&self.marks, segments) + &path(&self.traces, open_segments),
         );
         for bend in &self.bends {
             let [[x1, y1], [x2, y2]] = bend.ends.map(|[x, y]| [x, -y]);
@@ -39,7 +40,7 @@ fn number(value: f64) -> String {
     short_number(value, 3)
 }
 
-fn path(contours: &[Vec<[f64; 3]>]) -> String {
+fn path(contours: &[Vec<[f64; 3]>], segments: fn(&[[f64; 3]]) -> Contour) -> String {
     let mut path = String::new();
     for contour in contours.iter().map(|corners| segments(corners)) {
         for (at, segment) in contour.iter().enumerate() {
@@ -53,7 +54,6 @@ fn path(contours: &[Vec<[f64; 3]>]) -> String {
                 None => write!(path, "L{to}"),
             };
         }
-        path.push('Z');
     }
     path
 }

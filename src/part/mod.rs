@@ -91,6 +91,8 @@ pub struct Body {
 pub struct Flat {
     pub thickness: f64,
     pub creases: Vec<Crease>,
+    /// The contours that are open or only marked, as corners `[x, y, bulge]` from end to end.
+    pub traces: Vec<Vec<[f64; 3]>>,
 }
 
 /// A line on flat sheet about which it is to be turned.

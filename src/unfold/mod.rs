@@ -210,6 +210,7 @@ fn laid_flat(
         cut_length: measured(contours.iter().flatten().map(Segment::length).sum()),
         contours: drawn(&pose, &contours, 1),
         marks: drawn(&pose, &cuts.marks.iter().map(|it| chain::simplified(it)).collect::<Vec<_>>(), 0),
+        traces: graph.body.flat.iter().flat_map(|flat| flat.traces.clone()).collect(),
         bends: drawn_bends(&pose, bends),
         warnings: cuts.warnings,
     })

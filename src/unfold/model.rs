@@ -57,6 +57,8 @@ pub struct FlatPattern {
     pub contours: Vec<Vec<[f64; 3]>>,
     /// The rims of forms and recesses, which are not cut.
     pub marks: Vec<Vec<[f64; 3]>>,
+    /// The open and the marked contours of a flat drawing, each from its first corner to its last.
+    pub traces: Vec<Vec<[f64; 3]>>,
     /// One for each bend.
     pub bends: Vec<BendLine>,
     /// What the pattern leaves out or assumes.
@@ -120,6 +122,11 @@ pub fn segments(corners: &[[f64; 3]]) -> Contour {
     let place = |[x, y, _]: &[f64; 3]| Vec2::new(*x, *y);
     let sides = corners.iter().zip(corners.iter().cycle().skip(1));
     sides.map(|(from, to)| Segment { from: place(from), to: place(to), bulge: from[2] }).collect()
+}
+
+/// Without the side that would close it.
+pub fn open_segments(corners: &[[f64; 3]]) -> Contour {
+    segments(corners).into_iter().take(corners.len().saturating_sub(1)).collect()
 }
 
 /// The centre and radius of a contour that is one circle.

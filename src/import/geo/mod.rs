@@ -60,6 +60,7 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<Part> {
             });
         }
         add_creases(part, &plates, &mut bodies[first..], &deadline, &mut warnings)?;
+        add_traces(part, &plates, &mut bodies[first..], &deadline)?;
     }
     if bodies.is_empty() {
         warnings
@@ -116,6 +117,19 @@ fn thickness(drawing: &Drawing, options: &Options, warnings: &mut Vec<Remark>) -
             Ok(DEFAULT_THICKNESS)
         }
     }
+}
+
+/// Gives each contour that makes no wall to the smallest plate that it lies on.
+fn add_traces(part: &FlatPart, plates: &[Plate], bodies: &mut [Body], deadline: &Deadline) -> Result<()> {
+    for contour in part.contours.iter().filter(|contour| !contour.closed || !part.cuts(contour)) {
+        deadline.check()?;
+        let Some(point) = contour.elements.get(contour.elements.len() / 2).map(|it| it.segment.middle()) else { continue };
+        let around = plates.iter().zip(&mut *bodies).filter(|(plate, _)| plates.len() == 1 || plate[0].contains(&point));
+        if let Some(flat) = around.min_by(|a, b| a.0[0].area.total_cmp(&b.0[0].area)).and_then(|it| it.1.flat.as_mut()) {
+            flat.traces.extend(solid::traces(contour));
+        }
+    }
+    Ok(())
 }
 
 /// Gives each bend to the plate that its line lies on.
