@@ -126,7 +126,7 @@ fn summits(face: &Face, trim: &Trim, direction: &Vec3, mut visit: impl FnMut(Vec
     let mut try_point = |point: Vec3| {
         let uv = surface.parameters(&point, None);
         // A pole lies on the border of the parameters, so look just beside it.
-        let nudged = uv.lerp(&((trim.bounds[0] + trim.bounds[1]) / 2.0), 1e-7);
+        let nudged = uv.lerp(&((trim.bounds[0] + trim.bounds[1]) / 2.0), 1e-4);
         if trim.contains(uv) || trim.contains(nudged) {
             visit(point);
         }
