@@ -16,6 +16,8 @@ use crate::geometry::{Curve, Frame, Precision, Surface, Vec3};
 const FEWEST_FACETS: usize = 16;
 /// How far the arcs or corners of one circle may stray from it, as a share of its radius.
 const ROUGH: f64 = 0.003;
+/// And in millimetres: more is meant.
+const ROUGHEST: f64 = 0.05;
 
 /// Faces that were drawn apart, and now lie on one cylinder.
 pub struct Rounded {
@@ -100,7 +102,7 @@ impl Body {
             };
             let centre = other.axis().foot(&self.edge(joint.edge).point_at(0.5));
             let apart = frame.axis().distance(&centre).max((radius - its).abs());
-            if a.outward == b.outward && self.precision.parallel(&frame.z, &other.z) && apart < ROUGH * radius
+            if a.outward == b.outward && self.precision.parallel(&frame.z, &other.z) && apart < 4.0 * ROUGH * radius
             {
                 near.push(joint.faces);
                 rough.extend((apart > self.precision.length / 2.0).then_some((joint.faces[0], frame.z)));
@@ -170,7 +172,7 @@ impl Body {
         let points: Vec<Vec3> = telling.flat_map(|edge| shares.iter().map(|it| edge.point_at(*it))).collect();
         let (frame, radius) = circle_through(&points, way)?;
         let off = |point: &Vec3| (frame.axis().distance(point) - radius).abs();
-        if !points.iter().all(|point| off(point) <= ROUGH * radius) {
+        if !points.iter().all(|point| off(point) <= (ROUGH * radius).min(ROUGHEST)) {
             return None;
         }
         let outward = facet.map_or(first.outward, |normal| {

@@ -57,6 +57,14 @@ impl Model {
         }
     }
 
+    /// Cuts all numbers to some decimals, and leaves the file's claim of its precision as it is.
+    fn round(&mut self, decimals: i32) {
+        let scale = 10f64.powi(decimals);
+        for name in ["CARTESIAN_POINT", "DIRECTION", "CIRCLE", "CYLINDRICAL_SURFACE", "CONICAL_SURFACE"] {
+            self.change(name, |numbers| numbers.iter_mut().for_each(|it| *it = (*it * scale).round() / scale));
+        }
+    }
+
     fn convert(&mut self, millimetres: f64) {
         let sized = ["CIRCLE", "ELLIPSE", "CYLINDRICAL_SURFACE", "SPHERICAL_SURFACE", "TOROIDAL_SURFACE"];
         for name in sized.into_iter().chain(["CARTESIAN_POINT", "UNCERTAINTY_MEASURE_WITH_UNIT"]) {
@@ -157,4 +165,22 @@ fn features_do_not_depend_on_place_unit_or_numbering() {
         }
     }
     assert!(compared > 100 && differences.is_empty(), "{compared} features:\n{}", differences.join("\n"));
+}
+
+#[test]
+fn few_decimals_leave_blind_holes_blind() {
+    let rules = Rules::builtin();
+    for (part, decimals) in [("kinds", 5), ("kinds", 4), ("ends", 5), ("drillings", 5)] {
+        let text = std::fs::read_to_string(project_path(&format!("rules/holes/examples/{part}.step")));
+        let mut model = Model::new(&text.unwrap());
+        let holes = |model: &Model| {
+            let holes = findings(model, &rules, |face| face).into_iter().filter(|(key, _)| key.0.starts_with("hole"));
+            holes.map(|(key, params)| (key.1, params["through"].clone(), params.get("bottom").cloned())).collect::<Vec<_>>()
+        };
+        let before = holes(&model);
+        model.move_about(&mut Rng::with_seed(7));
+        model.round(decimals);
+        assert!(before.iter().any(|hole| hole.2.is_some()));
+        assert_eq!(holes(&model), before, "{part} to {decimals} decimals");
+    }
 }

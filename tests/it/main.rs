@@ -8,6 +8,7 @@ mod drawings;
 mod first_article;
 mod flat_and_freeform;
 mod graph;
+mod holes;
 mod inspect;
 mod invariance;
 mod learn;

@@ -50,13 +50,19 @@ impl Graph<'_> {
         for node in nodes.into_iter().filter(|node| !self.is(*node, Sorts::PLANE)) {
             self.samples(node).iter().try_for_each(|(point, _)| try_point(*point))?;
         }
-        for [from, to] in border_rays(sweep, 1.5 * skin) {
-            let Some(way) = (to - from).try_normalize(skin) else { continue };
-            let (mut at, mut left) = (from, (to - from).norm());
-            while let Some(hit) = self.first_hit_within(at, way, left) {
-                (at, left) = (at + way * hit.distance, left - hit.distance);
-                if !is_blend(&hit.node) && !self.is_at_curved_rim(hit.node, at) {
-                    try_point(at)?;
+        // Where a hit is in doubt, the rays run again further in.
+        let mut inset = Some(1.5 * skin);
+        while let Some(depth) = inset.take() {
+            for [from, to] in border_rays(sweep, depth) {
+                let Some(way) = (to - from).try_normalize(skin) else { continue };
+                let (mut at, mut left) = (from, (to - from).norm());
+                while let Some(hit) = self.first_hit_within(at, way, left) {
+                    (at, left) = (at + way * hit.distance, left - hit.distance);
+                    match self.doubt_at_rim(hit.node, at) {
+                        _ if is_blend(&hit.node) => {}
+                        Some(doubt) => inset = inset.or(Some(2.0 * doubt).filter(|_| depth < 2.0 * skin)),
+                        None => try_point(at)?,
+                    }
                 }
             }
         }
@@ -102,26 +108,24 @@ impl Graph<'_> {
         blends.binary_search(&node).is_ok() && if is_strip { corners() >= 2 } else { is_hollow() }
     }
 
-    /// Whether a point is so near a free curve round a face that a ray may hit the face in error:
-    /// a trim follows such edges by chords. The edges themselves are tried exactly.
-    fn is_at_curved_rim(&self, node: NodeId, point: Vec3) -> bool {
-        let (mut is_near, place) = (false, Extent::of([self.envelope().frame.local(&point)]));
+    /// A trim follows a free curve by chords, so a ray may hit a face in error just beside one.
+    /// This is how far such errors reach, if the point is that near.
+    fn doubt_at_rim(&self, node: NodeId, point: Vec3) -> Option<f64> {
+        let (mut found, place) = (None, Extent::of([self.envelope().frame.local(&point)]));
         self.edge_tree().overlapping(&place.grown(10.0 * self.skin()), &mut |at| {
             let edge = &self.body.edges[at];
-            if !is_near
-                && self.sides[at].contains(&node)
-                && !matches!(edge.curve, Curve::Line { .. } | Curve::Circle { .. })
-            {
-                let points = edge.sample(self.skin() / 2.0, 0.3);
+            let is_free = !matches!(edge.curve, Curve::Line { .. } | Curve::Circle { .. });
+            if found.is_none() && is_free && self.sides[at].contains(&node) {
                 let doubt = 2.0 * self.skin() + edge.length() / 400.0;
-                is_near = points.windows(2).any(|pair| {
+                let is_near = |pair: &[(f64, Vec3)]| {
                     let (offset, chord) = (point - pair[0].1, pair[1].1 - pair[0].1);
-                    (offset - chord * (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0)).norm()
-                        < doubt
-                });
+                    let share = (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
+                    (offset - chord * share).norm() < doubt
+                };
+                found = edge.sample(self.skin() / 2.0, 0.3).windows(2).any(is_near).then_some(doubt);
             }
         });
-        is_near
+        found
     }
 
     fn edge_tree(&self) -> &BoxTree {

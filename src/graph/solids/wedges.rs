@@ -107,7 +107,11 @@ impl Graph<'_> {
         let own = Segment::through(from, middle, to);
         let own = if own.bulge.abs() < 1e-3 { Segment::line(from, to) } else { own };
 
-        // A rounding is closed by its own tangents, unless a face beside it curves away from them.
+        let air = Vec2::new(section.normal.dot(&x), section.normal.dot(&y)).try_normalize(1e-9)?;
+        let bulges = (middle - from.lerp(&to, 0.5)).dot(&air) > 0.0;
+
+        // Each border runs on along the face beside it. A rounding that has lost that face, or
+        // meets it at a sharp angle, runs on along its own tangent.
         let guide = |end: usize, near: Vec2| {
             let (start, tangent) = (own.point(end as f64), own.tangent(end as f64));
             let beside = section.sides[end].map(|side| {
@@ -115,10 +119,10 @@ impl Graph<'_> {
                     let (point, normal) = self.nearest_on(side, in_space(at));
                     (view.of(&point), left_of(Vec2::new(normal.dot(&x), normal.dot(&y))).normalize())
                 };
-                (seen(start).1.perp(&tangent).abs() < 0.1, seen(near))
+                (seen(start).1.perp(&tangent).abs() < if bulges { 0.87 } else { 0.1 }, seen(near))
             });
             match beside {
-                Some((is_tangent, guide)) if is_tangent || own.is_line() => Some(guide),
+                Some((runs_on, guide)) if runs_on || own.is_line() => Some(guide),
                 _ => (!own.is_line()).then_some((start, tangent)),
             }
         };
@@ -127,7 +131,6 @@ impl Graph<'_> {
             let point = a + one * (b - a).perp(&other) / one.perp(&other);
             ((point - middle).norm() < 2.0 * (to - from).norm()).then_some(point)
         };
-        let air = Vec2::new(section.normal.dot(&x), section.normal.dot(&y)).try_normalize(1e-9)?;
         let sides = match meeting([from, to]).filter(|_| own.sweep().abs() < 2.6) {
             Some(first) => {
                 let exact = (0..4).try_fold(first, |tip, _| meeting([tip; 2]));
