@@ -46,9 +46,12 @@ impl Graph<'_> {
         for edge in edges.into_iter().filter(|edge| !self.sides[*edge].iter().any(is_blend)) {
             along_edge(&self.body.edges[edge], sweep, skin, &mut try_point)?;
         }
-        // A curved face can bulge in between its edges.
-        for node in nodes.into_iter().filter(|node| !self.is(*node, Sorts::PLANE)) {
-            self.samples(node).iter().try_for_each(|(point, _)| try_point(*point))?;
+        // A curved face can bulge in between its edges, and a plane can be a chord of the outline.
+        for node in nodes {
+            match self.spot(node) {
+                Some(spot) if self.is(node, Sorts::PLANE) => try_point(spot.point)?,
+                _ => self.samples(node).iter().try_for_each(|(point, _)| try_point(*point))?,
+            }
         }
         // Where a hit is in doubt, the rays run again further in.
         let mut inset = Some(1.5 * skin);
