@@ -130,3 +130,14 @@ def test_pandas_and_duckdb_read_the_rows_as_they_are(shaft: Path, tmp_path: Path
         assert read(out).query("type == 'keyway'")["width"].tolist() == [8]
         query = f"select width, len(faces::bigint[]), params->>'depth' from '{out}' where type = 'keyway'"
         assert duckdb.sql(query).fetchall() == [(8, 5, "4.0")]
+
+
+def test_a_plan_is_priced_for_its_material_and_lot(shaft: Path) -> None:
+    [one], [many] = (featrec.plan(shaft, material="brass", quantity=count).bodies for count in (1, 100))
+    assert one.volume and one.mass == pytest.approx(one.volume * 8.5e-6, rel=1e-4)
+    assert many.estimate.cycle_cost == one.estimate.cycle_cost
+    assert many.estimate.setup_cost == pytest.approx(one.estimate.setup_cost / 100, abs=0.03)
+    with pytest.raises(featrec.RuleError, match="no material is named `cheese`"):
+        featrec.plan(shaft, material="cheese")
+    with pytest.raises(ValueError, match="quantity"):
+        featrec.plan(shaft, quantity=0)

@@ -30,3 +30,22 @@ def test_cadquery_faces_come_back() -> None:
     for given in (plate, plate.val(), plate.faces(">X")):
         [hole] = [feature for feature in featrec.recognize(given).features if feature.type == "hole"]
         assert hole.shape_faces == plate.faces("%CYLINDER").vals()
+
+
+def test_the_solids_give_back_the_shape() -> None:
+    cad = pytest.importorskip("build123d")
+    plate = cad.Box(60, 40, 20) - cad.Pos(-18, 0, 0) * cad.Cylinder(3, 20)
+    plate -= cad.Pos(10, 0, 4) * cad.extrude(cad.SlotOverall(24, 10), 6)
+    plate = cad.Rot(20, 30, 40) * plate
+    [body] = featrec.recognize(plate, solids=True).bodies
+    assert body.blank and body.blank.solid and body.blank.form == "block"
+    assert (body.volume, body.accounted) == pytest.approx((plate.volume, 1))
+    removed = {feature.type: feature.to_shape() for feature in body.features}
+    assert removed["hole"].volume == pytest.approx(math.pi * 9 * 20, rel=1e-4)
+    assert removed["pocket"].volume == pytest.approx((14 * 10 + math.pi * 25) * 6, rel=1e-4)
+    assert tuple(removed["pocket"].center()) == pytest.approx(
+        tuple((cad.Rot(20, 30, 40) * cad.Pos(10, 0, 7)).position), abs=1e-4
+    )
+    assert body.blank.solid.to_shape().volume == pytest.approx(60 * 40 * 20, rel=1e-4)
+    with pytest.raises(ValueError, match="solids=True"):
+        featrec.recognize(plate).features[0].to_shape()

@@ -64,7 +64,11 @@ fn quote(body: &BodyPlan, units: Units, page: &mut String, colour: bool) {
 /// In cm³ or cubic inches, without the unit. Nothing for none.
 pub fn volume(volume: f64, units: Units) -> String {
     let unit = if units == Units::Inches { 25.4_f64.powi(3) } else { 1000.0 };
-    if volume > 0.0 { significant(volume / unit) } else { String::new() }
+    match volume / unit {
+        ..=0.0 => String::new(),
+        ..0.001 => "<0.001".into(),
+        shown => significant((shown * 1e3).round() / 1e3),
+    }
 }
 
 pub fn volume_unit(units: Units) -> &'static str {
@@ -169,7 +173,8 @@ fn cautions(body: &BodyPlan, units: Units) -> Vec<String> {
 /// `Ø8`, `Ø ≤ 8`, `reach ≥ 20`, `leave 0.3`.
 pub fn values(params: &BTreeMap<String, Param>, units: Units) -> Vec<String> {
     let mut params: Vec<_> = params.iter().collect();
-    params.sort_by_key(|(name, _)| (!name.ends_with("diameter"), ["limit", "note"].contains(&name.as_str())));
+    let places = [("thread", 0), ("diameter", 1), ("max_diameter", 1), ("min_diameter", 1), ("limit", 3), ("note", 4)];
+    params.sort_by_key(|(name, _)| places.iter().find(|place| place.0 == *name).map_or(2, |place| place.1));
     let shown = params.into_iter().map(|(name, value)| {
         let (name, relation) = match name.split_once('_') {
             Some(("max", name)) => (name, " ≤ "),
@@ -177,7 +182,7 @@ pub fn values(params: &BTreeMap<String, Param>, units: Units) -> Vec<String> {
             _ => (name.as_str(), if name == "diameter" { "" } else { " " }),
         };
         match value {
-            Param::Text(text) if name == "note" => text.clone(),
+            Param::Text(text) if ["note", "thread"].contains(&name) => text.clone(),
             Param::Number(size) if name == "volume" => {
                 format!("{} {}", volume(*size, units), volume_unit(units))
             }

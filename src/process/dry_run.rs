@@ -58,6 +58,7 @@ pub struct DryRun<'a> {
     /// Without a solid, all that the tasks state is taken to be metal.
     stock: Solid,
     tasks: &'a [Task],
+    features: &'a [Solid],
     /// Each sweep with its task. Those that add metal have none.
     sweeps: Vec<(&'a Sweep, Option<usize>)>,
     /// Of the sweeps, in `frame`.
@@ -72,7 +73,7 @@ impl<'a> DryRun<'a> {
         let added = features.iter().flat_map(|solid| solid.iter()).filter(|sweep| sweep.adds);
         let sweeps: Vec<_> = cut.chain(added.map(|sweep| (sweep, None))).collect();
         let tree = BoxTree::new(sweeps.iter().map(|(sweep, _)| study.graph.extent_of(sweep)));
-        Self { stock, tasks, sweeps, tree, frame: study.graph.envelope().frame }
+        Self { stock, tasks, features, sweeps, tree, frame: study.graph.envelope().frame }
     }
 
     fn is_stock(&self, point: &Vec3) -> bool {
@@ -91,9 +92,10 @@ impl<'a> DryRun<'a> {
         let mut obstacles = Vec::new();
         for (index, task) in self.tasks.iter().enumerate().filter(|(_, task)| !task.way.cut.sideways) {
             deadline.check()?;
-            let (Some(way), Some(largest)) = (task.way.direction, cuts(task).max_by(by_volume)) else {
-                continue;
-            };
+            // A tool that removes next to nothing, as a spot drill does, needs its feature's way clear.
+            let of_features = task.job.features.iter().flat_map(|feature| self.features[*feature].iter());
+            let largest = cuts(task).max_by(by_volume).or_else(|| of_features.max_by(by_volume));
+            let (Some(way), Some(largest)) = (task.way.direction, largest) else { continue };
             let (out, job) = (-way, &task.job);
             let faces = match job.faces.is_empty() {
                 true => job.features.iter().flat_map(|feature| study.nodes(*feature)).collect(),

@@ -20,6 +20,7 @@ mod mutation;
 mod plan;
 mod plans;
 mod promises;
+mod quote;
 mod recognize;
 mod references;
 mod report;

@@ -151,7 +151,7 @@ fn the_drive_shaft_is_turned_from_both_ends_and_ground_between_centres() {
         let collar = shaft.operations(shaft.feature("shaft_step", &[("diameter", 93.2)]));
         assert!(collar.len() == 2 && !collar[1].params.contains_key("leave"));
         assert!(shaft.plan.features.iter().all(|feature| !feature.operations.is_empty()));
-        assert_eq!(shaft.plan.cautions, []);
+        assert!(shaft.plan.cautions.iter().all(|caution| caution.rule == "tight_tolerance"));
     }
 }
 

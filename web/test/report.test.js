@@ -110,7 +110,7 @@ test("the plans and the drawing tell of the part", () =>
     assert.match(await page.getByRole("tabpanel").innerText(), /[1-9]\d* probing points/);
 
     await openTab(page, "Process");
-    assert.match(await page.getByRole("tabpanel").innerText(), /Stock: bar[^]*lathe[^]*keyway-1/);
+    assert.match(await page.getByRole("tabpanel").innerText(), /Stock: bar[^]*One piece[^]*lathe[^]*keyway-1/);
 
     await openTab(page, "Drawing");
     const figures = await page.locator(".dimension text").allTextContents();
@@ -142,6 +142,38 @@ test("limits stand beside their sizes, and balloons on the part", () => {
     );
   });
 });
+
+/** The colour in the middle of the view. @type {(page: Page) => Promise<number[]>} */
+const middleColour = (page) =>
+  page.evaluate(async () => {
+    const canvas = /** @type {HTMLCanvasElement} */ (document.getElementById("canvas"));
+    // The picture can be read only in the frame in which it is drawn.
+    document.querySelector(".stages input")?.dispatchEvent(new Event("input"));
+    await new Promise(requestAnimationFrame);
+    const pen = new OffscreenCanvas(1, 1).getContext("2d");
+    pen?.drawImage(canvas, canvas.width / 2, canvas.height / 2, 1, 1, 0, 0, 1, 1);
+    return [...(pen?.getImageData(0, 0, 1, 1).data ?? [])];
+  });
+
+test("the slider takes the blank to the part, and a chosen feature shows its solid", () =>
+  withReport(readFileSync(join(project, "rules/process/examples/spacer.step"), "utf8"), [], async (page) => {
+    // Seen from the top, the middle of the view lies in the bore.
+    await page.getByRole("button", { name: "Top" }).click();
+    const slider = page.getByLabel("From the blank to the part");
+    assert.equal((await middleColour(page))[3], 0);
+    await slider.press("Home");
+    assert.equal((await middleColour(page))[3], 255);
+    await slider.press("End");
+    await slider.press("ArrowLeft");
+    assert.equal((await middleColour(page))[3], 0);
+
+    await slider.press("End");
+    await page.locator('.row[data-feature="hole-1"]').click();
+    await page.getByRole("button", { name: "Top" }).click();
+    const [red, , blue, opacity] = await middleColour(page);
+    assert(blue > 2 * red && opacity > 0 && opacity < 255, "the hole's blue, as glass");
+    assert.match(await page.locator(".command").innerText(), /^featrec rules learn my_feature part.step --faces \d+/);
+  }));
 
 test("a name that looks like markup shows as text, and faces without rules as unexplained", () => {
   const name = "</script><b>";

@@ -22,15 +22,16 @@ impl Graph<'_> {
         samples.iter().step_by(samples.len().div_ceil(TRIED).max(1))
     }
 
-    /// Whether rays from all over the nodes leave the body towards `side`.
-    pub fn is_in_sight(&self, nodes: &[NodeId], side: Vec3) -> bool {
+    /// Whether, from points all over the nodes, a ray leaves the body towards one of the sides.
+    pub fn is_in_sight(&self, nodes: &[NodeId], sides: &[Vec3]) -> bool {
         let samples = || nodes.iter().flat_map(|node| self.few_samples(*node));
+        let facing = |normal: Vec3| sides.iter().filter(move |side| normal.dot(side) > -0.02);
         let is_free = |(point, normal): &Sample| {
-            let is_free_at = |off: f64| self.first_hit(point + normal * off, side).is_none();
+            let is_free_at = |off: f64| facing(*normal).any(|side| self.first_hit(point + normal * off, *side).is_none());
             // In a narrow gap or a sharp corner, the first start may lie in the next face.
             is_free_at(CLEARANCE) || is_free_at(self.lift())
         };
-        samples().all(|(_, normal)| normal.dot(&side) > -0.02) && samples().all(is_free)
+        samples().all(|(_, normal)| facing(*normal).next().is_some()) && samples().all(is_free)
     }
 
     /// Whether a prism along `side` could go on that way out of the body's box. Other sweeps pass.
