@@ -18,7 +18,8 @@ pub struct BlankList {
 
 impl BlankList {
     pub fn add(&mut self, written: &str, read: &str, pattern: &FlatPattern) {
-        let sizes = FlatPattern { contours: Vec::new(), marks: Vec::new(), traces: Vec::new(), ..pattern.clone() };
+        let sizes =
+            FlatPattern { contours: Vec::new(), marks: Vec::new(), traces: Vec::new(), ..pattern.clone() };
         self.blanks.push(([written.into(), read.into()], sizes));
     }
 

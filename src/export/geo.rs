@@ -44,7 +44,9 @@ impl FlatPattern {
 
         let mut body = Lines::default();
         let closed = self.contours.iter().chain(&self.marks).map(|it| (segments(it), whole_circle(it)));
-        for (at, (contour, circle)) in closed.chain(self.traces.iter().map(|it| (open_segments(it), None))).enumerate() {
+        for (at, (contour, circle)) in
+            closed.chain(self.traces.iter().map(|it| (open_segments(it), None))).enumerate()
+        {
             body.contour(at, &contour, circle, self.contours.len());
         }
         self.bends.iter().for_each(|bend| body.bend(bend, self.thickness));

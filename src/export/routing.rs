@@ -173,7 +173,8 @@ fn cautions(body: &BodyPlan, units: Units) -> Vec<String> {
 /// `Ø8`, `Ø ≤ 8`, `reach ≥ 20`, `leave 0.3`.
 pub fn values(params: &BTreeMap<String, Param>, units: Units) -> Vec<String> {
     let mut params: Vec<_> = params.iter().collect();
-    let places = [("thread", 0), ("diameter", 1), ("max_diameter", 1), ("min_diameter", 1), ("limit", 3), ("note", 4)];
+    let places =
+        [("thread", 0), ("diameter", 1), ("max_diameter", 1), ("min_diameter", 1), ("limit", 3), ("note", 4)];
     params.sort_by_key(|(name, _)| places.iter().find(|place| place.0 == *name).map_or(2, |place| place.1));
     let shown = params.into_iter().map(|(name, value)| {
         let (name, relation) = match name.split_once('_') {

@@ -102,7 +102,9 @@ impl Body {
             };
             let centre = other.axis().foot(&self.edge(joint.edge).point_at(0.5));
             let apart = frame.axis().distance(&centre).max((radius - its).abs());
-            if a.outward == b.outward && self.precision.parallel(&frame.z, &other.z) && apart < 4.0 * ROUGH * radius
+            if a.outward == b.outward
+                && self.precision.parallel(&frame.z, &other.z)
+                && apart < 4.0 * ROUGH * radius
             {
                 near.push(joint.faces);
                 rough.extend((apart > self.precision.length / 2.0).then_some((joint.faces[0], frame.z)));

@@ -61,7 +61,9 @@ impl Model {
     fn round(&mut self, decimals: i32) {
         let scale = 10f64.powi(decimals);
         for name in ["CARTESIAN_POINT", "DIRECTION", "CIRCLE", "CYLINDRICAL_SURFACE", "CONICAL_SURFACE"] {
-            self.change(name, |numbers| numbers.iter_mut().for_each(|it| *it = (*it * scale).round() / scale));
+            self.change(name, |numbers| {
+                numbers.iter_mut().for_each(|it| *it = (*it * scale).round() / scale)
+            });
         }
     }
 
@@ -174,8 +176,11 @@ fn few_decimals_leave_blind_holes_blind() {
         let text = std::fs::read_to_string(project_path(&format!("rules/holes/examples/{part}.step")));
         let mut model = Model::new(&text.unwrap());
         let holes = |model: &Model| {
-            let holes = findings(model, &rules, |face| face).into_iter().filter(|(key, _)| key.0.starts_with("hole"));
-            holes.map(|(key, params)| (key.1, params["through"].clone(), params.get("bottom").cloned())).collect::<Vec<_>>()
+            let holes =
+                findings(model, &rules, |face| face).into_iter().filter(|(key, _)| key.0.starts_with("hole"));
+            holes
+                .map(|(key, params)| (key.1, params["through"].clone(), params.get("bottom").cloned()))
+                .collect::<Vec<_>>()
         };
         let before = holes(&model);
         model.move_about(&mut Rng::with_seed(7));

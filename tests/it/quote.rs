@@ -36,7 +36,9 @@ fn assert_near(found: f64, wanted: f64, slack: f64) {
 fn masses_follow_from_the_sizes_and_the_density() {
     // Ø20 × 12 with a bore of Ø8, from Ø22 × 17 of bar.
     let (part, stock) = (PI * (100.0 - 16.0) * 12.0, PI * 121.0 * 17.0);
-    for (material, density) in [("steel", 7.85), ("Aluminum", 2.7), ("stainless", 7.9), ("brass", 8.5), ("pom", 1.41)] {
+    for (material, density) in
+        [("steel", 7.85), ("Aluminum", 2.7), ("stainless", 7.9), ("brass", 8.5), ("pom", 1.41)]
+    {
         let body = planned(&[SPACER, "--material", material]);
         assert_near(number(&body["volume"]), part, 0.01);
         assert_near(number(&body["mass"]), part * density / 1e6, 1e-6);
@@ -46,21 +48,25 @@ fn masses_follow_from_the_sizes_and_the_density() {
 
 #[test]
 fn the_operations_remove_the_stock_less_the_part() {
-    for line in featrec(["plan", "rules/process", SHAFT, "fixtures/report", "--format", "jsonl"]).ok().lines() {
+    for line in featrec(["plan", "rules/process", SHAFT, "fixtures/report", "--format", "jsonl"]).ok().lines()
+    {
         let plan: Value = serde_json::from_str(line).unwrap();
         let body = &plan["bodies"][0];
-        let share = of_operations(body, "volume") / (number(&body["stock"]["volume"]) - number(&body["volume"]));
+        let share =
+            of_operations(body, "volume") / (number(&body["stock"]["volume"]) - number(&body["volume"]));
         assert!((share - 1.0).abs() < 0.02, "{}: {share}", plan["file"]);
     }
 }
 
 #[test]
 fn the_terms_add_up_and_a_lot_shares_its_setups() {
-    let [one, lot] = ["1", "40"].map(|quantity| planned(&["fixtures/toleranced-shaft.arctec", "--quantity", quantity]));
+    let [one, lot] =
+        ["1", "40"].map(|quantity| planned(&["fixtures/toleranced-shaft.arctec", "--quantity", quantity]));
     for (body, quantity) in [(&one, 1.0), (&lot, 40.0)] {
         let term = |name: &str| number(&body["estimate"][name]);
         let setups = |of: &dyn Fn(&Value) -> f64| items(&body["setups"]).map(of).sum::<f64>();
-        let costs = ["material", "cycle", "setup", "left_over", "outside"].map(|name| term(&format!("{name}_cost")));
+        let costs =
+            ["material", "cycle", "setup", "left_over", "outside"].map(|name| term(&format!("{name}_cost")));
         assert_near(costs.iter().sum(), term("cost"), 1e-6);
         assert_near(term("material_cost"), number(&body["stock"]["mass"]) * term("price"), 0.005);
         let clamping = setups(&|setup| number(&setup["clamping_minutes"]));
@@ -100,10 +106,14 @@ fn a_shop_has_its_own_materials_rates_and_limits() {
     assert_eq!((&body["material"], number(&body["estimate"]["price"])), (&"titanium".into(), 40.0));
     assert_eq!(["rate", "setup_minutes"].map(|key| number(&body["setups"][0][key])), [95.0, 12.0]);
     let caution = &body["cautions"][0];
-    assert_eq!((&caution["rule"], ["ratio", "limit"].map(|key| number(&caution["params"][key]))), (&"deep_hole".into(), [1.5, 1.0]));
+    assert_eq!(
+        (&caution["rule"], ["ratio", "limit"].map(|key| number(&caution["params"][key]))),
+        (&"deep_hole".into(), [1.5, 1.0])
+    );
     assert_eq!(planned(&[SPACER, "--rules", &shop, "--material", "brass"])["material"], "brass");
 
-    let slip = scratch.write("slip.rules", r#"extend table limits(caution: Text, limit: Number) { "deep_hoel", 1 }"#);
+    let slip = scratch
+        .write("slip.rules", r#"extend table limits(caution: Text, limit: Number) { "deep_hoel", 1 }"#);
     assert!(featrec(["plan", SPACER, "--rules", &slip]).refused().contains("did you mean `deep_hole`"));
 }
 

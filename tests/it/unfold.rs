@@ -138,7 +138,10 @@ fn a_geo_file_reads_back_with_the_same_holes_bends_and_area() {
         let back = flat(&geo, 0.4);
         near(back.area, pattern.area);
         // The dimple's rim stays a mark, also on the way to DXF.
-        assert_eq!([back.traces.len(), back.to_dxf().matches("POLYLINE\r\n  8\r\nMARK").count()], [pattern.marks.len(); 2]);
+        assert_eq!(
+            [back.traces.len(), back.to_dxf().matches("POLYLINE\r\n  8\r\nMARK").count()],
+            [pattern.marks.len(); 2]
+        );
         back.traces.iter().for_each(|it| near(it[0][0] - it[1][0], circles(&pattern.marks)[0]));
         assert_eq!((back.thickness, circles(&back.contours)), (2.0, circles(&pattern.contours)));
         let bends = |it: &FlatPattern| {

@@ -27,7 +27,8 @@ impl Graph<'_> {
         let samples = || nodes.iter().flat_map(|node| self.few_samples(*node));
         let facing = |normal: Vec3| sides.iter().filter(move |side| normal.dot(side) > -0.02);
         let is_free = |(point, normal): &Sample| {
-            let is_free_at = |off: f64| facing(*normal).any(|side| self.first_hit(point + normal * off, *side).is_none());
+            let is_free_at =
+                |off: f64| facing(*normal).any(|side| self.first_hit(point + normal * off, *side).is_none());
             // In a narrow gap or a sharp corner, the first start may lie in the next face.
             is_free_at(CLEARANCE) || is_free_at(self.lift())
         };

@@ -58,9 +58,16 @@ pub const CHAPTER: Chapter = Chapter {
             |call| unit(call, 1).is_some_and(|side| call.graph.is_in_sight(call.faces(0), &[side])),
         )
         .costly(),
-        test("in_sight", &[FACES, SIDE, ("other", Type::DIRECTION)], "The same, with two ways for each point to choose from.", |call| {
-            unit(call, 1).zip(unit(call, 2)).is_some_and(|(side, other)| call.graph.is_in_sight(call.faces(0), &[side, other]))
-        })
+        test(
+            "in_sight",
+            &[FACES, SIDE, ("other", Type::DIRECTION)],
+            "The same, with two ways for each point to choose from.",
+            |call| {
+                unit(call, 1)
+                    .zip(unit(call, 2))
+                    .is_some_and(|(side, other)| call.graph.is_in_sight(call.faces(0), &[side, other]))
+            },
+        )
         .costly(),
         test(
             "open_beyond",

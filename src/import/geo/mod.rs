@@ -123,9 +123,17 @@ fn thickness(drawing: &Drawing, options: &Options, warnings: &mut Vec<Remark>) -
 fn add_traces(part: &FlatPart, plates: &[Plate], bodies: &mut [Body], deadline: &Deadline) -> Result<()> {
     for contour in part.contours.iter().filter(|contour| !contour.closed || !part.cuts(contour)) {
         deadline.check()?;
-        let Some(point) = contour.elements.get(contour.elements.len() / 2).map(|it| it.segment.middle()) else { continue };
-        let around = plates.iter().zip(&mut *bodies).filter(|(plate, _)| plates.len() == 1 || plate[0].contains(&point));
-        if let Some(flat) = around.min_by(|a, b| a.0[0].area.total_cmp(&b.0[0].area)).and_then(|it| it.1.flat.as_mut()) {
+        let Some(point) = contour.elements.get(contour.elements.len() / 2).map(|it| it.segment.middle())
+        else {
+            continue;
+        };
+        let around = plates
+            .iter()
+            .zip(&mut *bodies)
+            .filter(|(plate, _)| plates.len() == 1 || plate[0].contains(&point));
+        if let Some(flat) =
+            around.min_by(|a, b| a.0[0].area.total_cmp(&b.0[0].area)).and_then(|it| it.1.flat.as_mut())
+        {
             flat.traces.extend(solid::traces(contour));
         }
     }

@@ -8,7 +8,8 @@ use crate::part::{Body, Coedge, Crease, Edge, EdgeId, Face, FaceNumber, Flat, Lo
 
 /// The upper side, the lower side and then one wall for each segment, numbered from `first`.
 pub fn extrude(plate: &Plate, thickness: f64, first: FaceNumber) -> Body {
-    let mut body = Body { flat: Some(Flat { thickness, creases: Vec::new(), traces: Vec::new() }), ..Body::default() };
+    let mut body =
+        Body { flat: Some(Flat { thickness, creases: Vec::new(), traces: Vec::new() }), ..Body::default() };
     let mut faces = Vec::new();
     let (mut upper, mut lower) = (Vec::new(), Vec::new());
     for ring in plate {
@@ -114,12 +115,18 @@ pub fn crease(bend: &Bend, thickness: f64) -> Option<Crease> {
 pub fn traces(contour: &Contour) -> Vec<Vec<[f64; 3]>> {
     let mut traces: Vec<Vec<[f64; 3]>> = Vec::new();
     for segment in contour.elements.iter().map(|element| element.segment) {
-        let goes_on = |trace: &mut Vec<[f64; 3]>| trace.last().is_some_and(|end| (Vec2::new(end[0], end[1]) - segment.start).norm() < 1e-5);
+        let goes_on = |trace: &mut Vec<[f64; 3]>| {
+            trace.last().is_some_and(|end| (Vec2::new(end[0], end[1]) - segment.start).norm() < 1e-5)
+        };
         let mut trace = traces.pop_if(goes_on).unwrap_or_default();
         trace.pop();
         let bulge = segment.arc.map_or(0.0, |arc| (arc.sweep / 8.0).tan());
         let starts = [segment.start].into_iter().chain(segment.arc.map(|_| segment.middle()));
-        trace.extend(starts.map(|start| [start.x, start.y, bulge]).chain([[segment.end.x, segment.end.y, 0.0]]));
+        trace.extend(starts.map(|start| [start.x, start.y, bulge]).chain([[
+            segment.end.x,
+            segment.end.y,
+            0.0,
+        ]]));
         traces.push(trace);
     }
     traces
