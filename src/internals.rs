@@ -4,6 +4,7 @@ use crate::engine::{Engine, Value};
 use crate::features::{Purpose, Study};
 use crate::graph::{Graph, Sorts};
 use crate::language::Source;
+use crate::learn::{Lesson, Pick, Sample, learn};
 use crate::text::decode;
 use crate::{BodyFeatures, Limits, Options, Part, Result, Rules};
 
@@ -92,6 +93,17 @@ pub fn explain_all(part: &Part, rules: &Rules, options: &Options) -> Vec<String>
         );
     }
     pages
+}
+
+/// What `featrec rules learn` writes for one pick.
+pub fn learned(part: &Part, faces: &[u64], options: &Options) -> Result<String> {
+    let lesson = Lesson {
+        name: "learned".into(),
+        parts: vec![Sample { part: part.clone(), file: "part".into(), path: None }],
+        picks: vec![Pick { part: 0, faces: faces.to_vec(), wanted: true }],
+        refines: false,
+    };
+    learn(&lesson, &Rules::builder(), options).map(|learned| learned.text)
 }
 
 /// What `featrec recognize --format step` writes.

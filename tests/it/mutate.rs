@@ -1,5 +1,7 @@
 //! Damages a text file as cuts, slips and hostile edits do. The fuzz targets share this file.
 
+use std::io::{Cursor, Write};
+
 use featrec::{InspectOptions, InspectionPlan, Limits, Options, Part, PlanFormat, Rules, UnfoldOptions};
 
 const NUMBERS: [&str; 12] =
@@ -73,8 +75,9 @@ const PARTS: [&[u8]; 12] = [
 
 type Stage = fn(&[u8], &Part, &Options) -> featrec::Result<()>;
 
-/// The report holds both plans, the mesh and every derivation, and takes longer than all the rest.
-const STAGES: [Stage; 7] = [checked, with_solids, planned, inspected, unfolded, marked, reported];
+/// The last two are picked seldom, since each takes longer than all the rest: learning compiles the
+/// library several times, and the report holds both plans, the mesh and every derivation.
+const STAGES: [Stage; 8] = [checked, with_solids, planned, inspected, unfolded, marked, reported, taught];
 
 /// One stage on a damaged part. The first byte picks the part, the second the stage, and each five
 /// more are one change. Tells whether the stage gave a result.
@@ -84,18 +87,22 @@ pub fn damaged_job(bytes: &[u8]) -> bool {
     for &[kind, a, b, c, d] in changes.as_chunks().0.iter().take(6) {
         mutate(&mut text, kind, u16::from_le_bytes([a, b]).into(), u16::from_le_bytes([c, d]).into());
     }
-    let stage = if *stage >= 252 { reported } else { STAGES[usize::from(*stage) % (STAGES.len() - 1)] };
+    let stage = match stage {
+        252.. => reported,
+        251 => taught,
+        _ => STAGES[usize::from(*stage) % (STAGES.len() - 2)],
+    };
     Part::from_bytes(&text, &options()).and_then(|part| stage(&text, &part, &options())).is_ok()
 }
 
-/// Reads a part and does all that can be done with it. Tells whether it was read.
+/// Reads a part and does all that can be done with it, but learning. Tells whether it was read.
 pub fn whole_job(bytes: &[u8]) -> bool {
     let options = options();
     let Ok(part) = Part::from_bytes(bytes, &options) else {
         let _ = featrec::internals::breaches(bytes, &options);
         return false;
     };
-    STAGES.iter().for_each(|stage| drop(stage(bytes, &part, &options)));
+    STAGES[..STAGES.len() - 1].iter().for_each(|stage| drop(stage(bytes, &part, &options)));
     true
 }
 
@@ -139,6 +146,12 @@ fn marked(bytes: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
     Ok(())
 }
 
+fn taught(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
+    let found = featrec::recognize(part, &Rules::builtin(), options)?;
+    let first = found.bodies.iter().flat_map(|body| &body.features).max_by_key(|it| it.faces.len());
+    first.map_or(Ok(()), |feature| featrec::internals::learned(part, &feature.faces, options).map(drop))
+}
+
 fn reported(_: &[u8], part: &Part, options: &Options) -> featrec::Result<()> {
     featrec::report(part, &Rules::builtin(), options, "part").map(drop)
 }
@@ -160,6 +173,35 @@ pub fn whole_tolerances(bytes: &[u8], part: &Part) -> bool {
     let (options, rules, mut part) = (options(), Rules::builtin(), part.clone());
     let plan = |part: &Part| featrec::inspect(part, &rules, &options, &InspectOptions::default());
     part.add_tolerances(bytes, &rules, &options).and_then(|()| plan(&part)).map(|plan| written(&plan)).is_ok()
+}
+
+/// A workbook round the XML of a sheet, which that of its texts follows after a zero byte. Damage
+/// to the packed file would only break a checksum.
+pub fn workbook(xml: &[u8]) -> Vec<u8> {
+    let original = include_bytes!("../../fixtures/plans/drawing.xlsx");
+    let mut original = zip::ZipArchive::new(Cursor::new(original)).unwrap();
+    let mut book = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, text) in WORKBOOK_PARTS.iter().zip(xml.splitn(2, |byte| *byte == 0)) {
+        book.start_file(*name, stored).unwrap();
+        book.write_all(text).unwrap();
+    }
+    for name in ["_rels/.rels", "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"] {
+        book.raw_copy_file(original.by_name(name).unwrap()).unwrap();
+    }
+    book.finish().unwrap().into_inner()
+}
+
+pub const WORKBOOK_PARTS: [&str; 2] = ["xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"];
+
+/// Reads an assembly in a folder of its own, with one of the two parts that it refers to. Tells whether it was read.
+pub fn whole_assembly(bytes: &[u8]) -> bool {
+    let (folder, mut options) = (tempfile::tempdir().unwrap(), options());
+    options.follow_references = true;
+    for (name, text) in [("top.step", bytes), ("jig.step", PARTS[3])] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    Part::read(folder.path().join("top.step"), &options).is_ok()
 }
 
 /// Compiles rules on their own, and runs and explains them on a part. Tells whether they compiled.

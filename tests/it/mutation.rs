@@ -2,14 +2,25 @@
 
 use featrec::{Options, Part};
 
-use crate::mutate::{damaged_job, mutate, whole_job, whole_plan, whole_rules, whole_tolerances};
+use crate::mutate::{
+    WORKBOOK_PARTS, damaged_job, mutate, whole_assembly, whole_job, whole_plan, whole_rules,
+    whole_tolerances, workbook,
+};
 use crate::support::project_path;
 
 fn survives(file: &str, cases: u64, job: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
-    let original = std::fs::read(project_path(file)).unwrap();
-    assert!(job(&original), "{file}");
+    text_survives(file, &std::fs::read(project_path(file)).unwrap(), cases, job);
+}
+
+fn text_survives(
+    file: &str,
+    original: &[u8],
+    cases: u64,
+    job: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe,
+) {
+    assert!(job(original), "{file}");
     let accepted = (0..cases).filter(|seed| {
-        let (mut rng, mut text) = (fastrand::Rng::with_seed(*seed), original.clone());
+        let (mut rng, mut text) = (fastrand::Rng::with_seed(*seed), original.to_vec());
         (0..rng.u8(1..=3))
             .for_each(|_| mutate(&mut text, rng.u8(..), rng.usize(..1 << 20), rng.usize(..1 << 20)));
         std::panic::catch_unwind(|| job(&text)).unwrap_or_else(|_| panic!("{file}, seed {seed}"))
@@ -66,6 +77,20 @@ fn tolerances() {
     let part = std::panic::AssertUnwindSafe(part);
     survives("fixtures/keyed-shaft.tol", 20, |text| whole_tolerances(text, &part));
     survives("fixtures/plans/drawing.csv", 20, |text| whole_tolerances(text, &part));
+}
+
+#[test]
+fn workbooks() {
+    let part = Part::read(project_path("fixtures/keyed-shaft.step"), &Options::default()).unwrap();
+    let (part, file) = (std::panic::AssertUnwindSafe(part), "fixtures/plans/drawing.xlsx");
+    let mut book = zip::ZipArchive::new(std::fs::File::open(project_path(file)).unwrap()).unwrap();
+    let xml = WORKBOOK_PARTS.map(|name| std::io::read_to_string(book.by_name(name).unwrap()).unwrap());
+    text_survives(file, xml.join("\0").as_bytes(), 30, |xml| whole_tolerances(&workbook(xml), &part));
+}
+
+#[test]
+fn assemblies_in_several_files() {
+    survives("fixtures/referring.step", 60, whole_assembly);
 }
 
 #[test]

@@ -34,13 +34,16 @@ fn listed<'h>(help: &'h str, heading: &str) -> Vec<&'h str> {
         .collect()
 }
 
+fn offered(help: &str) -> impl Iterator<Item = &str> {
+    let lines = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+    lines.flat_map(|line| line.split([' ', ',', '.']).filter(|word| word.starts_with('-')))
+}
+
 fn flags(command: &[&str]) -> Vec<String> {
     let help = featrec([command, &["--help"]].concat()).ok();
-    let own = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
-    let own = own.flat_map(|line| line.split([' ', ',', '.']).filter(|word| word.starts_with('-')));
     // The common flags are listed once, at the top.
     let common = if command.is_empty() { String::new() } else { featrec(["--help"]).ok() };
-    let own = own.filter(|flag| !common.split([' ', ',', '.', '\n']).any(|word| word == *flag)).chain([""]);
+    let own = offered(&help).filter(|flag| !offered(&common).any(|word| word == *flag)).chain([""]);
     let below = listed(&help, "Commands:").into_iter().flat_map(|name| flags(&[command, &[name]].concat()));
     own.map(|flag| [&["featrec"], command, &[flag]].concat().join(" ").trim_end().to_string())
         .chain(below)
@@ -97,6 +100,8 @@ fn the_names_that_rules_can_use_stay() {
         head.split_once('(')
             .map_or(head.into(), |(name, columns)| format!("{name}/{}", columns.matches(':').count()))
     };
+    // `step.free` names its variants too, such as `step.free/remnant`.
+    let defined = defined.flat_map(|name| [name, name.split('/').next().unwrap()]);
     keeps("rule-names.txt", defined.chain(words).map(with_arity).chain(crate::library::retired_names()));
 }
 

@@ -4,7 +4,7 @@ use memchr::memmem;
 
 use super::entity::{Entity, tolerate};
 use super::index::Exchange;
-use super::{bodies, soundness, tokens};
+use super::{Reading, bodies, soundness, tokens};
 use crate::error::{Remark, Result};
 use crate::options::Options;
 
@@ -24,7 +24,7 @@ pub fn breaches(file: &Exchange, options: &Options) -> Result<Vec<Remark>> {
     }
     // The reader meets the same faults again, and says what they cost.
     let mut consequences = Vec::new();
-    for body in bodies(file, options, &mut consequences)?.1 {
+    for body in bodies(file, options, Reading::AsWritten, &mut consequences)?.1 {
         breaches.append(&mut soundness::survey(file, &body)?);
     }
     let restated: rustc_hash::FxHashSet<&str> =

@@ -117,7 +117,7 @@ fn with_index<T>(bytes: &[u8], options: &Options, job: impl Fn(&Exchange) -> Res
 
 fn part(file: &Exchange, options: &Options) -> Result<(Part, Vec<Reference>)> {
     let mut warnings = Vec::new();
-    let (source_unit, bodies, references) = bodies(file, options, &mut warnings)?;
+    let (source_unit, bodies, references) = bodies(file, options, Reading::AsMeant, &mut warnings)?;
     abridge(&mut warnings);
     Ok((Part { format: Format::Step, source_unit, bodies, points: Vec::new(), warnings }, references))
 }
@@ -129,10 +129,19 @@ pub fn abridge(warnings: &mut Vec<Remark>) {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    /// With allowance for rounded numbers and roughly drawn circles.
+    AsMeant,
+    /// To the precision that the file states, so that `check` excuses nothing.
+    AsWritten,
+}
+
 /// The name of the first body's unit, the bodies with their tolerances, and those in other files.
 fn bodies(
     file: &Exchange,
     options: &Options,
+    reading: Reading,
     warnings: &mut Vec<Remark>,
 ) -> Result<(String, Vec<Body>, Vec<Reference>)> {
     warnings.extend_from_slice(&file.unread);
@@ -146,7 +155,7 @@ fn bodies(
     if shapes.iter().any(|shape| !shape.units.stated) {
         warnings.push(Remark::new("the file names no unit of length; millimetres are assumed"));
     }
-    let read = |shape| body(file, shape, options);
+    let read = |shape| body(file, shape, options, reading);
     let outcomes: Vec<_> = if file.bytes.len() < SHARED_FROM || shapes.len() == 1 {
         shapes.into_iter().map(read).collect()
     } else {
@@ -167,7 +176,12 @@ fn bodies(
     Ok((source_unit, bodies, references))
 }
 
-fn body(file: &Exchange, shape: Shape, options: &Options) -> Result<(Option<Body>, Vec<Remark>)> {
+fn body(
+    file: &Exchange,
+    shape: Shape,
+    options: &Options,
+    reading: Reading,
+) -> Result<(Option<Body>, Vec<Remark>)> {
     let Shape { name, items, units, placements, .. } = shape;
     let _span = tracing::debug_span!("body", name).entered();
     let (precision, mut warnings) = (Precision::new(units.uncertainty, options.tolerance), Vec::new());
@@ -180,7 +194,9 @@ fn body(file: &Exchange, shape: Shape, options: &Options) -> Result<(Option<Body
     match read {
         Ok(body) if body.faces.is_empty() => warnings.push(items[0].remark("has no faces")),
         Ok(mut body) => {
-            soundness::settle(file, &mut body, options.tolerance.is_some(), &mut warnings)?;
+            if reading == Reading::AsMeant {
+                soundness::settle(file, &mut body, options.tolerance.is_some(), &mut warnings)?;
+            }
             return Ok((Some(Body { name, placements, ..body }), warnings));
         }
         Err(fault) => warnings.push(tolerate(fault, "a body is missing")?),

@@ -70,7 +70,7 @@ fn faces(file: &Exchange, shapes: Vec<Shape>, options: &Options) -> Result<FxHas
     let mut faces = FxHashMap::default();
     for shape in shapes {
         let context = shape.units.context;
-        let Some(body) = body(file, shape, options)?.0 else { continue };
+        let Some(body) = body(file, shape, options, super::Reading::AsMeant)?.0 else { continue };
         let numbers = body.faces.iter().flat_map(|face| face.aliases.iter().chain([&face.number]));
         for face in numbers.filter_map(|number| file.get(*number)) {
             let name = face.declared(Kind::RepresentationItem, 0)?.span()?;
