@@ -186,7 +186,8 @@ fn a_bore_is_drilled_reamed_or_bored_by_its_size_and_class() {
         (20.0, "H7", &["drill", "bore"]),
         (6.0, "H5", &["drill", "bore", "grind"]),
     ] {
-        let corners = [(0.0, radius), (0.0, 35.0), (40.0, 35.0), (40.0, radius), (0.0, radius)];
+        // The wall is too thick for tube, which would need no drill.
+        let corners = [(0.0, radius), (0.0, 45.0), (40.0, 45.0), (40.0, radius), (0.0, radius)];
         let bush = Planned::text(&turned(&corners, &[fit(4, class)]));
         let hole = bush.feature("hole", &[]);
         assert_eq!(bush.names(hole), expected, "{class}");
@@ -221,10 +222,8 @@ fn threads_and_fine_faces_get_their_own_operations() {
 
 #[test]
 fn a_gear_is_turned_before_it_is_hobbed() {
-    assert_eq!(
-        Planned::file("rules/turning/examples/gear.step").machines(),
-        ["saw", "lathe", "lathe", "hobbing machine"]
-    );
+    // At 4 mm it is too short to grip, so it is parted off the bar.
+    assert_eq!(Planned::file("rules/turning/examples/gear.step").machines(), ["lathe", "hobbing machine"]);
 }
 
 #[test]
@@ -264,7 +263,7 @@ fn a_block_takes_the_fewest_setups_and_owns_up_to_what_is_hard() {
 
     assert_eq!(block.cautions(block.feature("pocket", &[("width", 16.0)])), ["sharp_corner"]);
     let rounded = block.feature("pocket", &[("width", 20.0)]);
-    assert!(block.cautions(rounded).is_empty());
+    assert_eq!(block.cautions(rounded), ["small_corner"], "R3 is under a third of the depth, 10");
     assert_eq!(limit(block.operations(rounded)[0], "max_diameter"), 6.0);
 
     // It is drilled into a pocket's wall, facing the opposite wall.
