@@ -10,7 +10,17 @@ from ._documents import InspectionPlan, Report
 from ._errors import FeatrecError, LimitError, MalformedError, RuleError, UnsupportedError
 from ._flat import BendLine, FlatPattern, RefusedBody, Unfolding
 from ._graph import CONVEXITIES, SURFACES, BodyGraph, Edge, Graph, Node
-from ._plan import Blank, BodyPlan, Caution, Estimate, Operation, PlannedFeature, Precedence, ProcessPlan, Setup
+from ._plan import (
+    Blank,
+    BodyPlan,
+    Caution,
+    Estimate,
+    Operation,
+    PlannedFeature,
+    Precedence,
+    ProcessPlan,
+    Setup,
+)
 from ._recognition import Body, Feature, Recognition, Tolerance
 from ._rules import Rules
 from ._solids import Solid, SolidBlank

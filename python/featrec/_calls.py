@@ -168,7 +168,9 @@ def report(
     return _report(_Input.of(source), as_rules(rules, default_rules)._compiled, _read(tolerances), priced)
 
 
-def _report(part: _Input, rules: _native.Rules, tolerances: bytes | None, settings: Mapping[str, object]) -> Report:
+def _report(
+    part: _Input, rules: _native.Rules, tolerances: bytes | None, settings: Mapping[str, object]
+) -> Report:
     return Report(_native.report(part.content, rules, Path(part.name).name, tolerances, settings))
 
 

@@ -111,7 +111,13 @@ class Caution(Record):
 class BodyPlan(Record):
     """How to make one body."""
 
-    _nested = {"stock": Blank, "setups": Setup, "features": PlannedFeature, "cautions": Caution, "estimate": Estimate}
+    _nested = {
+        "stock": Blank,
+        "setups": Setup,
+        "features": PlannedFeature,
+        "cautions": Caution,
+        "estimate": Estimate,
+    }
     _shown = ("name", "stock", "setups", "cautions", "estimate")
 
     name: str

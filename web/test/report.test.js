@@ -110,7 +110,10 @@ test("the plans and the drawing tell of the part", () =>
     assert.match(await page.getByRole("tabpanel").innerText(), /[1-9]\d* probing points/);
 
     await openTab(page, "Process");
-    assert.match(await page.getByRole("tabpanel").innerText(), /Stock: bar[^]*One piece[^]*lathe[^]*keyway-1/);
+    assert.match(
+      await page.getByRole("tabpanel").innerText(),
+      /Stock: bar[^]*One piece[^]*lathe[^]*keyway-1/,
+    );
 
     await openTab(page, "Drawing");
     const figures = await page.locator(".dimension text").allTextContents();
@@ -172,7 +175,10 @@ test("the slider takes the blank to the part, and a chosen feature shows its sol
     await page.getByRole("button", { name: "Top" }).click();
     const [red, , blue, opacity] = await middleColour(page);
     assert(blue > 2 * red && opacity > 0 && opacity < 255, "the hole's blue, as glass");
-    assert.match(await page.locator(".command").innerText(), /^featrec rules learn my_feature part.step --faces \d+/);
+    assert.match(
+      await page.locator(".command").innerText(),
+      /^featrec rules learn my_feature part.step --faces \d+/,
+    );
   }));
 
 test("a name that looks like markup shows as text, and faces without rules as unexplained", () => {
