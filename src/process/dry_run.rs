@@ -13,7 +13,7 @@ use super::distinct;
 use super::records::Task;
 use super::sequence::{Obstacle, Sequence};
 use crate::error::Result;
-use crate::features::Study;
+use crate::features::{Feature, Study};
 use crate::geometry::{Frame, Vec3};
 use crate::graph::NodeId;
 use crate::options::Deadline;
@@ -51,6 +51,12 @@ pub fn take_harmful(
     }
     let mut kept = kept.into_iter();
     tasks.extract_if(.., |_| kept.next() == Some(false)).for_each(|task| harmful.extend(task.job.features));
+    // A spot drill or a tap is no use where nothing is left that makes the hole.
+    let mut unmade: BTreeSet<usize> = harmful.iter().copied().collect();
+    for task in tasks.iter().filter(|task| cuts(task).next().is_some()) {
+        task.job.features.iter().for_each(|feature| _ = unmade.remove(feature));
+    }
+    tasks.retain(|task| !matches!(&task.job.features[..], [only] if unmade.contains(only)));
     Ok(distinct(harmful))
 }
 
@@ -108,7 +114,7 @@ impl<'a> DryRun<'a> {
             for (probe, _) in largest.spread(if gap > FILM { PROBES } else { 0 }) {
                 let above = |share: f64| probe + out * (mouth - probe.dot(&out) + share * gap);
                 for point in STATIONS.map(above).iter().filter(|point| self.is_stock(point)) {
-                    found.insert(self.cleared_by(point, task));
+                    found.insert(self.cleared_by(point, task, &study.found.features));
                 }
             }
             obstacles.extend(found.into_iter().filter(|by| !by.is_empty()).map(|cleared_by| {
@@ -122,11 +128,15 @@ impl<'a> DryRun<'a> {
     }
 
     /// The tasks that remove a point. The steps of one feature are ordered by rules, and do not count.
-    fn cleared_by(&self, point: &Vec3, waiting: &Task) -> Vec<usize> {
+    /// Nor do its children: the chamfer at a hole's mouth is cut after the hole.
+    fn cleared_by(&self, point: &Vec3, waiting: &Task, found: &[Feature]) -> Vec<usize> {
+        let is_own = |feature: &usize| {
+            let parent = found[*feature].parent.as_ref();
+            waiting.job.features.iter().any(|own| own == feature || Some(&found[*own].id) == parent)
+        };
         let is_other = |task: &usize| {
             let other = &self.tasks[*task];
-            !std::ptr::eq(other, waiting)
-                && other.job.features.first().is_none_or(|it| !waiting.job.features.contains(it))
+            !std::ptr::eq(other, waiting) && !other.job.features.first().is_some_and(is_own)
         };
         let mut tasks = Vec::new();
         self.tree.around(&self.frame.local(point), &mut |at| {
@@ -187,7 +197,7 @@ impl<'a> DryRun<'a> {
                 volumes[giver] -= passed;
                 volumes[task] += passed;
             }
-            steps.push(task);
+            job.features.iter().for_each(|feature| earlier.entry(*feature).or_default().push(task));
         }
     }
 }

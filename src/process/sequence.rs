@@ -211,7 +211,7 @@ impl<'a> Shop<'a> {
         gates.into_iter().for_each(|gate| self.cut_through(gate));
         let mut order = Vec::new();
         loop {
-            if let Some(&(_, batch)) = self.ready[setup].first() {
+            if let Some(batch) = self.next_batch(setup, order.last().copied()) {
                 while !self.batches[batch].0.is_empty() {
                     let wave = std::mem::take(&mut self.batches[batch].0);
                     wave.iter().for_each(|task| self.finish(*task));
@@ -228,6 +228,16 @@ impl<'a> Shop<'a> {
             Some((last, tasks)) if *last == setup => tasks.extend(order),
             _ => self.sequence.visits.push((setup, order)),
         }
+    }
+
+    /// Work of one name goes on while a whole batch of it is ready: all drills, then all counterbores.
+    fn next_batch(&self, setup: usize, last: Option<usize>) -> Option<usize> {
+        let ready = &self.ready[setup];
+        let alike = last.map(|task| &self.tasks[task]).and_then(|last| {
+            let &(is_part, batch) = ready.range((false, last.batch)..).next()?;
+            (!is_part && self.tasks[*self.batches[batch].0.first()?].job.name == last.job.name).then_some(batch)
+        });
+        alike.or_else(|| ready.first().map(|(_, batch)| *batch))
     }
 
     fn cut_through(&mut self, gate: usize) {
@@ -343,6 +353,19 @@ mod tests {
     fn a_tool_is_not_fetched_twice_if_waiting_saves_it() {
         let tasks = [("a", 0, 0), ("a", 1, 0), ("b", 2, 0)];
         assert_eq!(sequence(&tasks, &[], &[(1, &[2])]).visits, [(0, vec![2, 0, 1])]);
+    }
+
+    #[test]
+    fn work_of_one_name_is_kept_together() {
+        let task = |(batch, (name, feature)): (usize, (&str, usize))| Task {
+            job: Job { name: name.into(), features: vec![feature], ..Job::default() },
+            batch,
+            ..Task::default()
+        };
+        let tasks: Vec<_> = [("bore", 0), ("drill", 0), ("drill", 1)].into_iter().enumerate().map(task).collect();
+        let waits = [Obstacle { task: 0, cleared_by: vec![1], height: 1.0 }];
+        let sequence = arrange(&tasks, &[0.0], &[], &waits, &Deadline::start(&Limits::default())).unwrap();
+        assert_eq!(sequence.visits, [(0, vec![1, 2, 0])]);
     }
 
     #[test]
