@@ -235,7 +235,8 @@ impl<'a> Shop<'a> {
         let ready = &self.ready[setup];
         let alike = last.map(|task| &self.tasks[task]).and_then(|last| {
             let &(is_part, batch) = ready.range((false, last.batch)..).next()?;
-            (!is_part && self.tasks[*self.batches[batch].0.first()?].job.name == last.job.name).then_some(batch)
+            (!is_part && self.tasks[*self.batches[batch].0.first()?].job.name == last.job.name)
+                .then_some(batch)
         });
         alike.or_else(|| ready.first().map(|(_, batch)| *batch))
     }
@@ -362,7 +363,8 @@ mod tests {
             batch,
             ..Task::default()
         };
-        let tasks: Vec<_> = [("bore", 0), ("drill", 0), ("drill", 1)].into_iter().enumerate().map(task).collect();
+        let tasks: Vec<_> =
+            [("bore", 0), ("drill", 0), ("drill", 1)].into_iter().enumerate().map(task).collect();
         let waits = [Obstacle { task: 0, cleared_by: vec![1], height: 1.0 }];
         let sequence = arrange(&tasks, &[0.0], &[], &waits, &Deadline::start(&Limits::default())).unwrap();
         assert_eq!(sequence.visits, [(0, vec![1, 2, 0])]);

@@ -158,7 +158,10 @@ fn the_drive_shaft_is_turned_from_both_ends_and_ground_between_centres() {
 #[test]
 fn seats_are_ground_after_hardening_and_each_step_has_its_reason() {
     let shaft = Planned::file("fixtures/toleranced-shaft.arctec");
-    assert_eq!(shaft.machines(), ["saw", "lathe", "lathe", "machining centre", "furnace", "cylindrical grinder"]);
+    assert_eq!(
+        shaft.machines(),
+        ["saw", "lathe", "lathe", "machining centre", "furnace", "cylindrical grinder"]
+    );
     assert_eq!(shaft.plan.setups[3].holding.as_deref(), Some("in a dividing head"));
     let seat = shaft.operations(shaft.feature("shaft_step", &[("diameter", 25.0)]));
     let [.., hardening, grinding] = seat[..] else { panic!() };
