@@ -147,8 +147,8 @@ fn features_do_not_depend_on_place_unit_or_numbering() {
         ["fixtures", "rules"].into_iter().flat_map(|folder| walkdir::WalkDir::new(project_path(folder)));
     for file in files.flatten().filter(|file| file.path().extension().is_some_and(|end| end == "step")) {
         let (name, text) = (file.file_name().display(), std::fs::read_to_string(file.path()).unwrap());
-        // The notation of 1990 goes under the same extension.
-        if !text.starts_with("ISO-10303-21") {
+        // The notation of 1990 goes under the same extension, and so do files that only refer to others.
+        if !text.starts_with("ISO-10303-21") || !text.contains("_FACE(") {
             continue;
         }
         let (mut model, mut rng) = (Model::new(&text), Rng::with_seed(text.len() as u64));
