@@ -105,7 +105,7 @@ function anchorOf(body, profile, cuts, features) {
 }
 
 /** @type {(callouts: Callout[], scale: number, y: number) => SVGElement[]} */
-function drawBalloons(callouts, scale, y) {
+function drawCallouts(callouts, scale, y) {
   const xs = callouts.map(({ anchor }) => anchor[0] * scale + 3);
   for (let round = 0; round < 100; round++) {
     for (let at = 1; at < xs.length; at++) {
@@ -247,7 +247,7 @@ function drawSheet(body, profile, report) {
     }),
     lit,
     along.map((length) => drawLength(length, radius + 9, footAt)),
-    drawBalloons(callouts, scale, -radius - BALLOON_ROOM + 3),
+    drawCallouts(callouts, scale, -radius - BALLOON_ROOM + 3),
     across.map(drawDiameter),
   );
   const sheet = svg(

@@ -79,6 +79,19 @@ mod tests {
     }
 
     #[test]
+    fn no_two_modules_declare_one_name() {
+        let mut seen = std::collections::BTreeSet::new();
+        for line in MODULES.iter().flat_map(|module| without_linkage(module)) {
+            let starts = ["const ", "let ", "class ", "function ", "function* ", "async function "];
+            if let Some(rest) = starts.iter().find_map(|start| line.strip_prefix(start)) {
+                let name = rest.split(|it: char| !it.is_alphanumeric() && it != '_').next().unwrap();
+                assert!(name.is_empty() || seen.insert(name), "`{name}` is declared twice");
+            }
+        }
+        assert!(seen.contains("drawBalloons"));
+    }
+
+    #[test]
     fn every_source_file_is_in_the_page() {
         let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/web/src")).unwrap();
         // `data.js` holds only types.
