@@ -248,7 +248,7 @@ impl InspectionPlan {
 
     /// The workbook, and what it lacks.
     fn first_article(&self, py: Python) -> PyResult<(Vec<u8>, Vec<String>)> {
-        detached(py, || self.0.first_article(featrec::Units::Millimetres))
+        detached(py, || Ok(self.0.first_article(featrec::Units::Millimetres)?))
     }
 }
 

@@ -86,6 +86,9 @@ pub fn stock(Blank { form, size, .. }: &Blank, units: Units) -> String {
     let sides =
         sides.iter().filter_map(|(name, sign)| Some(format!("{sign}{}", rest.remove(*name)?.shown(units))));
     let sides = sides.collect::<Vec<_>>().join(" × ");
+    if size.contains_key("width") {
+        rest.remove("area");
+    }
     let unit = if units == Units::Inches { "inch" } else { "mm" };
     joined([format!("{} {sides} {unit}", words(form))].into_iter().chain(values(&rest, units)))
 }

@@ -56,14 +56,19 @@ function derivationItem({ text, place, values, because }) {
   return html("li", {}, html("details", {}, line, html("ul", {}, steps.map(derivationItem))));
 }
 
-/** @type {(state: State, body: Body, feature: Feature) => Child[]} */
-function aboutFeature(state, body, feature) {
-  const links = (/** @type {string[]} */ ids) => featureLinks(state, body, ids);
+/** @type {(body: Body, feature: Feature) => Child[]} */
+function derivationOf(body, feature) {
   const [source, steps] = [html("small"), html("ul", { class: "derivation" })];
   body.derivation(feature).then(({ place, because }) => {
     source.textContent = place;
     refill(steps, because.map(derivationItem));
   });
+  return [html("h3", {}, "Found by rule ", html("code", {}, feature.rule), source), steps];
+}
+
+/** @type {(state: State, body: Body, feature: Feature) => Child[]} */
+function aboutFeature(state, body, feature) {
+  const links = (/** @type {string[]} */ ids) => featureLinks(state, body, ids);
   return [
     factList(feature.sizes.map(([name, value]) => [heading(name), value])),
     factList([
@@ -77,8 +82,6 @@ function aboutFeature(state, body, feature) {
       .map(({ text, values }) =>
         html("p", { class: "caution" }, text, " ", html("small", {}, values.join(", "))),
       ),
-    html("h3", {}, "Found by rule ", html("code", {}, feature.rule), source),
-    steps,
   ];
 }
 
@@ -138,6 +141,7 @@ export function showDetails(state, file) {
     feature && node !== undefined && html("h3", {}, "The face that you clicked"),
     node !== undefined && aboutFace(state, body, node, feature),
     !feature?.children && learnCommand(body, nodes, file),
+    feature && derivationOf(body, feature),
   );
   card.scrollTop = 0;
 }

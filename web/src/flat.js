@@ -3,7 +3,7 @@
 /** @import { Body } from "./body.js" */
 /** @import { State } from "./state.js" */
 import { html, refill } from "./dom.js";
-import { lengthText, unitName } from "./wording.js";
+import { counted, lengthText, unitName } from "./wording.js";
 
 /** @type {(type: string, text: string) => string} */
 const asAddress = (type, text) => `data:${type},${encodeURIComponent(text)}`;
@@ -12,7 +12,7 @@ const asAddress = (type, text) => `data:${type},${encodeURIComponent(text)}`;
 function flatFigure({ name, data: { flat } }) {
   if (!flat) return [];
   const size = flat.size.map((side) => lengthText(side, 2)).join(" × ");
-  const work = `${lengthText(flat.cut_length, 0)} ${unitName()} to cut, ${flat.bends} to bend. `;
+  const work = `${lengthText(flat.cut_length, 0)} ${unitName()} to cut, ${counted(flat.bends, "bend")}. `;
   const file = { href: asAddress("image/vnd.dxf", flat.dxf), download: `${name}.dxf` };
   const caption = [html("b", {}, `${name}: ${size} ${unitName()}`), html("br"), work];
   return [

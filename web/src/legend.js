@@ -3,10 +3,22 @@
 /** @import { State } from "./state.js" */
 import { categoryColour } from "./body.js";
 import { byId, html, refill, swatch } from "./dom.js";
+import { CAUTION_COLOUR } from "./palette.js";
 import { heading } from "./wording.js";
 
 /** @type {(state: State) => void} */
 export function showLegend(state) {
+  // Beside the plan, only the faces that a caution concerns have a colour.
+  const cautioned = new Map(state.bodies.map((body) => [body, body.cautioned]));
+  if (state.tab === "Process" && state.bodies.some((body) => body.cautioned.size)) {
+    /** @param {Event} event */
+    function click({ currentTarget }) {
+      const row = /** @type {HTMLElement} */ (currentTarget);
+      state.select(state.selection?.row === row ? null : { lit: cautioned, row });
+    }
+    return refill(byId("legend"), html("button", { click }, swatch(CAUTION_COLOUR), "Has a caution"));
+  }
+
   /** @type {Map<string, number>} */
   const counts = new Map();
   /** @type {(category: string, count: number) => void} */

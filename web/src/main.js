@@ -147,6 +147,7 @@ async function start(report) {
   showBodies();
   offerBodies(state);
   state.on("bodies", showBodies);
+  state.on("tab", () => showLegend(state));
   // The card takes room from the lists, so it comes before they scroll.
   state.on("selection", () => showDetails(state, report.file));
   runTabs(state, report);

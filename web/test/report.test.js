@@ -181,6 +181,16 @@ test("the slider takes the blank to the part, and a chosen feature shows its sol
     );
   }));
 
+test("cautions are marked on the part, and a sheet lies flat", () =>
+  withReport(readFileSync(join(project, "rules/sheet/examples/bracket.step"), "utf8"), [], async (page) => {
+    await openTab(page, "Process");
+    assert.equal(await page.locator("#legend").innerText(), "Has a caution");
+    await openTab(page, "Flat");
+    assert.match(await page.getByRole("tabpanel").innerText(), /× 50 × 2 mm[^]*2 bends/);
+    assert.match((await page.getByRole("link", { name: "DXF" }).getAttribute("href")) ?? "", /BEND_UP/);
+    assert.match(await page.locator("#legend").innerText(), /Bend/);
+  }));
+
 test("a name that looks like markup shows as text, and faces without rules as unexplained", () => {
   const name = "</script><b>";
   return withReport(shaft.replaceAll("'shaft'", `'${name}'`), ["--no-default-rules"], async (page) => {
