@@ -1,5 +1,7 @@
 //! The stages one by one, for the benchmarks and the fuzz targets. No promise covers this module.
 
+use std::time::Duration;
+
 use crate::engine::{Engine, Value};
 use crate::features::{Purpose, Study};
 use crate::graph::{Graph, Sorts};
@@ -53,6 +55,12 @@ impl<'a> Subject<'a> {
 
     pub fn features(&'a self, rules: &'a Rules) -> Result<BodyFeatures> {
         Study::new(&self.0, rules, Purpose::Features, &Options::default()).map(|study| study.found)
+    }
+
+    /// The name, time and candidates of each rule and relation that runs.
+    pub fn costs(&'a self, rules: &'a Rules) -> Result<Vec<(String, Duration, u64)>> {
+        let stats = Study::new(&self.0, rules, Purpose::Features, &Options::default())?.stats();
+        Ok(stats.into_iter().map(|rule| (rule.name, rule.time, rule.candidates)).collect())
     }
 }
 

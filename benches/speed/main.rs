@@ -5,9 +5,12 @@
 mod datalog;
 mod job;
 mod matcher;
+mod peers;
 mod plot;
 mod reader;
 mod shaft;
+mod shipped;
+mod writer;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -76,6 +79,7 @@ fn main() {
     let criterion = quick.measurement_time(Duration::from_millis(400)).nresamples(1001).configure_from_args();
     let mut bench = Bench { criterion, tables: String::new() };
     matcher::run(&mut bench);
+    shipped::run(&mut bench);
     datalog::run(&mut bench);
     reader::run(&mut bench);
     job::run(&mut bench);

@@ -5,15 +5,15 @@ use std::collections::BTreeSet;
 
 use featrec::internals::{Subject, sort_bits};
 use featrec::{Options, Part, Rules};
-use petgraph::graph::UnGraph;
 
+use crate::peers::{Labelled, by_petgraph, by_vf2};
 use crate::{Bench, milliseconds, plot, ratio, shaft};
 
-const SORTS: [&str; 6] = ["OuterCylinder", "Plane", "InnerCylinder", "Plane", "InnerCylinder", "Plane"];
+pub const SORTS: [&str; 6] = ["OuterCylinder", "Plane", "InnerCylinder", "Plane", "InnerCylinder", "Plane"];
 
 /// The host, four walls in a ring, and the floor. It has every edge among its faces, so induced
 /// and non-induced searches agree.
-fn pattern() -> Vec<(u32, u32, &'static str)> {
+pub fn pattern() -> Vec<(u32, u32, &'static str)> {
     (1..=4)
         .flat_map(|wall| [(0, wall, "convex"), (wall, wall % 4 + 1, "smooth"), (wall, 5, "concave")])
         .collect()
@@ -48,74 +48,12 @@ fn rules(pruning: bool) -> Rules {
     Rules::builder().default_rules(false).text("keyway.rules", text).build().unwrap()
 }
 
-struct Labelled(UnGraph<u64, &'static str>);
-
-impl Labelled {
-    fn new(sorts: Vec<u64>, edges: Vec<(u32, u32, &'static str)>) -> Self {
-        let mut graph = UnGraph::default();
-        for sort in sorts {
-            graph.add_node(sort);
-        }
-        graph.extend_with_edges(edges);
-        Self(graph)
-    }
-}
-
-impl vf2::Graph for Labelled {
-    type NodeLabel = u64;
-    type EdgeLabel = &'static str;
-
-    fn is_directed(&self) -> bool {
-        false
-    }
-
-    fn node_count(&self) -> usize {
-        self.0.node_count()
-    }
-
-    fn node_label(&self, node: usize) -> Option<&u64> {
-        self.0.node_weight((node as u32).into())
-    }
-
-    fn neighbors(&self, node: usize, _: vf2::Direction) -> impl Iterator<Item = usize> {
-        self.0.neighbors((node as u32).into()).map(|node| node.index())
-    }
-
-    fn contains_edge(&self, a: usize, b: usize) -> bool {
-        self.edge_label(a, b).is_some()
-    }
-
-    fn edge_label(&self, a: usize, b: usize) -> Option<&&'static str> {
-        self.0.find_edge((a as u32).into(), (b as u32).into()).map(|edge| &self.0[edge])
-    }
-}
-
 /// The face sets that were matched, and the candidates that were tried.
 type Outcome = (BTreeSet<BTreeSet<u32>>, u64);
 
 fn outcome(matches: impl IntoIterator<Item = Vec<usize>>, candidates: &Cell<u64>) -> Outcome {
     let matches = matches.into_iter().map(|faces| faces.into_iter().map(|face| face as u32).collect());
     (matches.collect(), candidates.get())
-}
-
-fn by_vf2(query: &Labelled, data: &Labelled, tried: &Cell<u64>) -> Vec<Vec<usize>> {
-    let fits = |sorts: &u64, leaf: &u64| {
-        tried.set(tried.get() + 1);
-        sorts & leaf != 0
-    };
-    vf2::subgraph_isomorphisms(query, data).node_eq(fits).edge_eq(|a, b| a == b).vec()
-}
-
-fn by_petgraph(query: &Labelled, data: &Labelled, tried: &Cell<u64>) -> Vec<Vec<usize>> {
-    let mut fits = |sorts: &u64, leaf: &u64| {
-        tried.set(tried.get() + 1);
-        sorts & leaf != 0
-    };
-    let (query, data, mut same) = (&query.0, &data.0, |a: &&str, b: &&str| a == b);
-    petgraph::algo::subgraph_isomorphisms_iter(&query, &data, &mut fits, &mut same)
-        .into_iter()
-        .flatten()
-        .collect()
 }
 
 pub fn run(bench: &mut Bench) {
