@@ -139,7 +139,10 @@ fn approximations_are_recovered_within_the_tolerance_only() {
         let (kind, sizes) = described(&surface);
         let spline = approximated(&surface, [[0.0, PI], v], 5);
         assert_recovers(&spline, 1e-2, kind, &sizes, 1e-2);
-        assert!(recover_surface(&spline, 1e-4).is_none(), "{kind}");
+        // Only a cylinder may stray as far as the usual cubic arc, whatever the tolerance.
+        assert_eq!(recover_surface(&spline, 1e-4).is_some(), kind == "cylinder", "{kind}");
+        let rougher = approximated(&surface, [[0.0, PI], v], 4);
+        assert!(recover_surface(&rougher, 1e-4).is_none(), "{kind}");
     }
 }
 

@@ -34,7 +34,8 @@ impl Graph<'_> {
     /// The same, no further than `reach`.
     pub fn first_hit_within(&self, origin: Vec3, direction: Vec3, mut reach: f64) -> Option<Hit> {
         // A ray aimed right at an edge could slip between its two faces by rounding.
-        let origin = origin + self.askew().cross(&direction) * 5e-5;
+        let aside = self.askew().cross(&direction) * 5e-5;
+        let origin = origin + aside;
         let (frame, ray) = (&self.envelope().frame, Axis { origin, direction });
         let local = Axis { origin: frame.local(&origin), direction: frame.local(&direction) };
         let mut first = None;
@@ -46,7 +47,11 @@ impl Graph<'_> {
             }
             reach
         });
-        first
+        // On a slope, the step aside has changed the distance. A grazing ray is left as it is.
+        first.map(|hit| match hit.normal.dot(&direction) {
+            facing if facing.abs() > 0.1 => Hit { distance: hit.distance + hit.normal.dot(&aside) / facing, ..hit },
+            _ => hit,
+        })
     }
 
     /// Whether no face lies between two points.
