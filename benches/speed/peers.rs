@@ -65,4 +65,3 @@ pub fn by_petgraph(query: &Labelled, data: &Labelled, tried: &Cell<u64>) -> Vec<
         .flatten()
         .collect()
 }
-

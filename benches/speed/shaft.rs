@@ -57,7 +57,9 @@ fn shaft(sections: impl Iterator<Item = Section>) -> String {
         let (mut loops, mut end) = (vec![vec![(start, true)]], Vec::new());
         match keyway {
             Some(Keyway::Woodruff) => loops.push(woodruff(&mut file, z, radius)),
-            Some(keyway) => loops.push(parallel(&mut file, z, radius, (keyway == Keyway::Open).then_some(&mut end))),
+            Some(keyway) => {
+                loops.push(parallel(&mut file, z, radius, (keyway == Keyway::Open).then_some(&mut end)))
+            }
             None => {}
         }
         if end.is_empty() {
@@ -79,7 +81,8 @@ fn shaft(sections: impl Iterator<Item = Section>) -> String {
 }
 
 fn circle(file: &mut Writer, z: f64, radius: f64) -> Id {
-    let (vertex, curve) = (file.vertex([radius, 0.0, z]), file.surface("CIRCLE", [0.0, 0.0, z], Z, Some(radius)));
+    let (vertex, curve) =
+        (file.vertex([radius, 0.0, z]), file.surface("CIRCLE", [0.0, 0.0, z], Z, Some(radius)));
     file.edge(vertex, vertex, curve)
 }
 
@@ -103,7 +106,8 @@ fn parallel(file: &mut Writer, z: f64, radius: f64, mut shoulder: Option<&mut Ve
     for (at, (x, z)) in corners.into_iter().enumerate() {
         let (next, round) = ((at + 1) % 4, at % 2 == 0);
         if let Some(shoulder) = shoulder.take() {
-            let (line, circle) = (file.line([x, floor, z], X), file.surface("CIRCLE", [0.0, 0.0, z], Z, Some(radius)));
+            let (line, circle) =
+                (file.line([x, floor, z], X), file.surface("CIRCLE", [0.0, 0.0, z], Z, Some(radius)));
             let (below, arc) = (file.edge(low[0], low[1], line), file.edge(high[0], high[1], circle));
             shoulder.extend([(arc, true), (rises[1], false), (below, false), (rises[0], true)]);
             bottom.push((below, true));
@@ -123,7 +127,11 @@ fn parallel(file: &mut Writer, z: f64, radius: f64, mut shoulder: Option<&mut Ve
             (below, above, file.surface("PLANE", [x, floor, z], X, None))
         };
         let (below, above) = (file.edge(low[at], low[next], below), file.edge(high[at], high[next], above));
-        file.face(wall, !round && x < 0.0, &[&[(below, false), (rises[at], true), (above, true), (rises[next], false)]]);
+        file.face(
+            wall,
+            !round && x < 0.0,
+            &[&[(below, false), (rises[at], true), (above, true), (rises[next], false)]],
+        );
         bottom.push((below, true));
         rim.insert(0, (above, false));
     }

@@ -34,18 +34,26 @@ fn patterns() -> [Labelled; 5] {
 pub fn run(bench: &mut Bench) {
     let (rules, patterns, mut rows) = (Rules::builtin(), patterns(), Vec::new());
     for faces in [100, 1_000, 10_000] {
-        let part = LazyCell::new(|| Part::from_bytes(shaft::varied(faces).as_bytes(), &Options::default()).unwrap());
+        let part =
+            LazyCell::new(|| Part::from_bytes(shaft::varied(faces).as_bytes(), &Options::default()).unwrap());
         let subject = LazyCell::new(|| Subject::of(&part).unwrap());
-        let Some(all) = bench.time("shipped", &format!("featrec/{faces}"), || subject.features(&rules)) else {
+        let Some(all) = bench.time("shipped", &format!("featrec/{faces}"), || subject.features(&rules))
+        else {
             continue;
         };
         let found = subject.features(&rules).unwrap().features;
         let count = |name: &str, kind: Option<&str>| {
-            found.iter().filter(|it| it.type_name == name && kind.is_none_or(|_| it.kind.as_deref() == kind)).count()
+            found
+                .iter()
+                .filter(|it| it.type_name == name && kind.is_none_or(|_| it.kind.as_deref() == kind))
+                .count()
         };
         let keyways = ["closed", "open", "woodruff"].map(|kind| count("keyway", Some(kind)));
         assert_eq!(keyways, [shaft::rounds(faces); 3]);
-        assert_eq!([count("groove", None), count("shaft_step", None)], [1, 4].map(|each| each * shaft::rounds(faces)));
+        assert_eq!(
+            [count("groove", None), count("shaft_step", None)],
+            [1, 4].map(|each| each * shaft::rounds(faces))
+        );
 
         let (data, tried) = (Labelled::new(subject.sorts(), subject.edges()), Cell::new(0));
         let search = || patterns.each_ref().map(|query| by_vf2(query, &data, &tried));

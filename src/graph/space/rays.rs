@@ -49,7 +49,9 @@ impl Graph<'_> {
         });
         // On a slope, the step aside has changed the distance. A grazing ray is left as it is.
         first.map(|hit| match hit.normal.dot(&direction) {
-            facing if facing.abs() > 0.1 => Hit { distance: hit.distance + hit.normal.dot(&aside) / facing, ..hit },
+            facing if facing.abs() > 0.1 => {
+                Hit { distance: hit.distance + hit.normal.dot(&aside) / facing, ..hit }
+            }
             _ => hit,
         })
     }
