@@ -295,6 +295,14 @@ fn every_feature_of_every_example_has_a_rule() {
 }
 
 #[test]
+fn the_manual_shows_a_true_plan() {
+    let page = std::fs::read_to_string(project_path("docs/process.md")).unwrap().replace("\r\n", "\n");
+    let session = page.split("```console\n$ featrec ").nth(1).unwrap().split("```").next().unwrap();
+    let (line, shown) = session.split_once('\n').unwrap();
+    assert_eq!(featrec(line.split(' ').collect::<Vec<_>>()).ok().trim_end(), shown.trim_end());
+}
+
+#[test]
 fn a_shop_replaces_operations_and_orders() {
     let scratch = Scratch::new();
     let plan = |rules: &str| {
