@@ -81,6 +81,7 @@ pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> R
     removal.form.iter().for_each(|form| study.preset("blank_form", &Param::Text(form.clone())));
     if let Some(flat) = unfold::pattern_of(study, deadline)? {
         study.preset("flat_length", &Param::Length(flat.length));
+        study.preset("flat_cut_length", &Param::Length(flat.cut_length));
         study.preset("flat_width", &Param::Length(flat.width));
     }
 

@@ -14,6 +14,8 @@ use crate::solid::{Path, Segment, Solid, Sweep};
 
 /// The most that a chord turns through, in radians.
 const TURN: f64 = TAU / 48.0;
+/// A thinner prism, in millimetres, would only flicker on the face that it lies on.
+const FILM: f64 = 0.05;
 
 #[derive(Default, Serialize)]
 pub struct Solids {
@@ -40,7 +42,10 @@ struct SweepView {
 impl Solids {
     pub fn new(study: &mut Study, deadline: &Deadline) -> Result<Self> {
         let removal = study.removal()?;
-        let views = |solid: &Solid| deadline.check().map(|()| solid.iter().map(SweepView::new).collect());
+        let is_film = |sweep: &Sweep| matches!(sweep.path, Path::Prism { length } if length < FILM);
+        let views = |solid: &Solid| {
+            deadline.check().map(|()| solid.iter().filter(|it| !is_film(it)).map(SweepView::new).collect())
+        };
         Ok(Self {
             blank: views(&removal.blank)?,
             features: removal.solids.iter().map(views).collect::<Result<_>>()?,
