@@ -68,7 +68,7 @@ fn clamp(machine: &str, directions: &[Vec3], holdings: &[&Holding], all: &mut Ve
         holdings.iter().copied().filter(|it| fits(it)).min_by(|a, b| b.merit.total_cmp(&a.merit))
     };
     let indexes =
-        |holding: &Holding, way: &Vec3| holding.indexing.is_some_and(|it| it.0.dot(way).abs() < 1e-3);
+        |holding: &Holding, way: &Vec3| holding.indexing.is_some_and(|it| it.0.dot(way).abs() < 1.0 - 1e-6);
     let head = best(&|holding| {
         let served = directions.iter().filter(|way| indexes(holding, way)).count();
         holding.indexing.is_some_and(|(_, fewest)| served >= fewest.max(1))
