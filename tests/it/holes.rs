@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use serde_json::Value;
 
+use crate::solids::prism_volume;
 use crate::support::featrec;
 
 fn recognized(part: &str) -> Value {
@@ -12,19 +13,6 @@ fn recognized(part: &str) -> Value {
 
 fn features(result: &Value) -> &[Value] {
     result["bodies"][0]["features"].as_array().unwrap()
-}
-
-/// The volume of a prism, from its outline's corners and bulges.
-fn volume(prism: &Value) -> f64 {
-    let corners: Vec<[f64; 3]> = serde_json::from_value(prism["loops"][0].clone()).unwrap();
-    let side = |(&[x, y, bulge], &[to_x, to_y, _]): (&[f64; 3], &[f64; 3])| {
-        let (angle, chord) = (4.0 * bulge.atan(), (to_x - x).hypot(to_y - y));
-        let radius = chord / 2.0 / (angle / 2.0).sin();
-        let cap = if bulge == 0.0 { 0.0 } else { radius * radius * (angle - angle.sin()) };
-        (x * to_y - y * to_x + cap) / 2.0
-    };
-    corners.iter().zip(corners.iter().cycle().skip(1)).map(side).sum::<f64>()
-        * prism["length"].as_f64().unwrap()
 }
 
 #[test]
@@ -42,13 +30,13 @@ fn a_gusset_and_a_concave_fillet_add_the_metal_in_their_corners() {
     let angle = recognized("common/examples/angle");
     let gusset = &features(&angle).iter().find(|it| it["type"] == "gusset").unwrap()["solids"][0];
     assert_eq!(gusset["adds"], true);
-    assert!((volume(gusset) - 4.0 * 4.0 / 2.0 * 30.0).abs() < 1e-3);
+    assert!((prism_volume(gusset) - 4.0 * 4.0 / 2.0 * 30.0).abs() < 1e-3);
 
     // R2 along the straight stretches of a floor of 24 × 20 with corners of R4.
     let blends = recognized("common/examples/blends");
     let fillet = features(&blends).iter().find(|it| it["kind"] == "concave").unwrap();
     let solids = fillet["solids"].as_array().unwrap();
-    let straight: f64 = solids.iter().filter(|it| it["sweep"] == "prism").map(volume).sum();
+    let straight: f64 = solids.iter().filter(|it| it["sweep"] == "prism").map(prism_volume).sum();
     assert!(solids.len() == 8 && solids.iter().all(|it| it["adds"] == true));
     assert!((straight - (4.0 - PI) * 2.0 * (16.0 + 12.0)).abs() < 1e-3);
 }
@@ -63,8 +51,7 @@ fn a_slanted_bottom_stops_the_holes_solid() {
 #[test]
 fn clearance_holes_have_no_likely_thread() {
     let result = recognized("holes/examples/tapped");
-    let plain =
-        features(&result).iter().filter(|it| it["type"] == "hole" && it["params"]["likely_thread"].is_null());
+    let plain = features(&result).iter().filter(|it| it["type"] == "hole" && it["params"]["likely_thread"].is_null());
     let sizes: Vec<_> = plain.map(|it| it["params"]["diameter"].as_f64().unwrap()).collect();
     assert_eq!(sizes, [4.2, 6.6]);
 }
@@ -73,7 +60,5 @@ fn clearance_holes_have_no_likely_thread() {
 fn facets_that_are_taken_for_a_cylinder_are_owned_up_to() {
     // Twenty chords of a circle of Ø8 miss it by 4 (1 − cos 9°).
     let warnings = recognized("holes/examples/rough")["warnings"].to_string();
-    assert!(
-        warnings.contains("19 more are taken as one cylinder of Ø8.000, which they miss by up to 0.049 mm")
-    );
+    assert!(warnings.contains("19 more are taken as one cylinder of Ø8.000, which they miss by up to 0.049 mm"));
 }

@@ -27,6 +27,7 @@ mod report;
 mod rules;
 mod score;
 mod shop_rules;
+mod solids;
 mod step1990;
 mod support;
 mod tolerances;
