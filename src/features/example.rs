@@ -6,7 +6,7 @@ use super::Study;
 use crate::engine::{FeatureId, Value};
 use crate::graph::vocabulary::Dimension;
 use crate::language::Span;
-use crate::language::program::{Example, Expectation, RuleId, Special};
+use crate::language::program::{Example, Expectation, Rule, RuleId, Special};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -25,9 +25,9 @@ pub struct Trial {
 
 pub fn try_example(studies: &mut [Study], example: &Example) -> Trial {
     let mut left: Vec<_> = studies
-        .iter()
+        .iter_mut()
         .enumerate()
-        .flat_map(|(body, study)| study.standing().map(move |id| (body, id)))
+        .flat_map(|(body, study)| study.standing().into_iter().map(move |id| (body, id)))
         .collect();
     let of_features = example.expected.iter().filter(|expected| expected.class == crate::language::FEATURE);
     let mut wanted: Vec<_> = of_features.map(|expected| (expected, expected.count)).collect();
@@ -74,12 +74,24 @@ pub fn try_example(studies: &mut [Study], example: &Example) -> Trial {
 }
 
 impl Study<'_> {
-    fn standing(&self) -> impl Iterator<Item = FeatureId> {
-        self.engine.ledger.ids().filter(|id| self.stands(*id))
+    /// Of the blanks on offer, only the chosen one counts.
+    fn standing(&mut self) -> Vec<FeatureId> {
+        let chosen = self.removal().and_then(|_| self.blank()).ok().flatten().map(|(.., id)| id);
+        let counts = |id: &FeatureId| self.stands(*id) && (!self.is_blank(*id) || chosen == Some(*id));
+        self.engine.ledger.ids().filter(counts).collect()
+    }
+
+    fn is_blank(&self, id: FeatureId) -> bool {
+        let entry = self.engine.ledger.entry(id);
+        self.engine.program.rule(entry.rule).type_name() == Rule::STOCK
+            && self.engine.pools.set(entry.faces).is_empty()
     }
 
     fn answers(&self, id: FeatureId, expected: &Expectation) -> bool {
-        self.engine.ledger.entry(id).is_among(self.engine.program.selection(expected.selection))
+        let (entry, program) = (self.engine.ledger.entry(id), self.engine.program);
+        // `6 stock.block` counts the block's sides, so a blank must be named in full.
+        entry.is_among(program.selection(expected.selection))
+            && (!self.is_blank(id) || program.rule(entry.rule).name == expected.rule)
     }
 
     fn differences(&mut self, id: FeatureId, expected: &Expectation) -> Vec<String> {

@@ -26,7 +26,7 @@ impl Study<'_> {
     pub fn removal(&mut self) -> Result<Removal> {
         if self.removal.is_none() {
             self.engine.enter_stage(self.engine.program.stages.len());
-            let (form, blank) = self.blank()?.unzip();
+            let (form, blank) = self.blank()?.map(|(form, solid, _)| (form, solid)).unzip();
             let blank = blank.unwrap_or_default();
             self.engine.cut_from(&blank);
             let solids = self.listing.order.iter().map(|id| self.engine.solid(*id)).collect::<Result<_>>()?;
@@ -36,7 +36,7 @@ impl Study<'_> {
     }
 
     /// Of the stock that names a `form`: that of the highest merit, and then the smallest.
-    fn blank(&mut self) -> Result<Option<(String, Solid)>> {
+    pub(super) fn blank(&mut self) -> Result<Option<(String, Solid, FeatureId)>> {
         let (program, engine) = (self.engine.program, &mut self.engine);
         let offer = |id: FeatureId| {
             let entry = engine.ledger.entry(id);
@@ -50,9 +50,9 @@ impl Study<'_> {
         let mut offers: Vec<_> = engine.ledger.ids().filter_map(offer).collect();
         offers.sort();
         let Some(best) = offers.chunk_by(|a, b| a.0 == b.0).next() else { return Ok(None) };
-        let blanks = best.iter().map(|(_, form, id)| Ok((form.clone(), engine.solid(*id)?)));
+        let blanks = best.iter().map(|(_, form, id)| Ok((form.clone(), engine.solid(*id)?, *id)));
         let size = |solid: &Solid| Value::coarse(solid.iter().map(Sweep::volume).sum::<f64>().cbrt());
-        Ok(blanks.collect::<Result<Vec<_>>>()?.into_iter().min_by_key(|(_, solid)| size(solid)))
+        Ok(blanks.collect::<Result<Vec<_>>>()?.into_iter().min_by_key(|(_, solid, _)| size(solid)))
     }
 
     /// Writes the solids and the verdict into the result.

@@ -98,6 +98,11 @@ impl Graph<'_> {
         })
     }
 
+    pub(super) fn nearest_sample(&self, node: NodeId, to: &Vec3) -> Option<Sample> {
+        let distance = |sample: &Sample| (sample.0 - to).norm_squared();
+        self.samples(node).iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
     /// Each edge round a node's pieces, and whether the piece lies to its left, seen from the air.
     fn borders(&self, node: NodeId) -> impl Iterator<Item = (EdgeId, bool)> {
         self.trims(node).flat_map(|(face, trim)| {

@@ -3,7 +3,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, Vec3};
 use crate::graph::{Convexity, Graph, NodeId, Sorts, ties};
 use crate::part::nearest_turn;
 use crate::part::sew::BoxTree;
@@ -13,6 +13,9 @@ const NEAREST: usize = 6;
 
 /// A face of less area than this parts its neighbours as a cut would.
 const SLIVER: f64 = 0.05;
+
+/// The fewest neighbours of a plane with an inner corner, as an L has.
+const BRANCHING: usize = 6;
 
 pub(super) struct Pieces {
     /// By node: the largest piece of its face.
@@ -88,10 +91,16 @@ impl Graph<'_> {
     fn is_open_between(&self, a: NodeId, b: NodeId) -> bool {
         let Some((from, to)) = self.spot(a).zip(self.spot(b)) else { return false };
         if self.is(a, Sorts::PLANE.or(Sorts::INNER.and(Sorts::CYLINDER))) {
-            return self.is_clear_between(
-                from.point + from.normal * self.lift(),
-                to.point + to.normal * self.lift(),
-            );
+            let lifted = |(point, normal): (Vec3, Vec3)| point + normal * self.lift();
+            let is_clear = |from, to| self.is_clear_between(lifted(from), lifted(to));
+            // The spot of a branching piece may lie round a corner.
+            let branches = |node: NodeId| self.is(node, Sorts::PLANE) && self.adjacency.neighbours(node).len() >= BRANCHING;
+            let nearest = || {
+                let from = self.nearest_sample(a, &to.point)?;
+                Some((from, self.nearest_sample(b, &from.0)?))
+            };
+            return is_clear((from.point, from.normal), (to.point, to.normal))
+                || ((branches(a) || branches(b)) && nearest().is_some_and(|(from, to)| is_clear(from, to)));
         }
         const STEPS: u32 = 8;
         let face = self.face(a);
