@@ -51,7 +51,8 @@ fn a_slanted_bottom_stops_the_holes_solid() {
 #[test]
 fn clearance_holes_have_no_likely_thread() {
     let result = recognized("holes/examples/tapped");
-    let plain = features(&result).iter().filter(|it| it["type"] == "hole" && it["params"]["likely_thread"].is_null());
+    let plain =
+        features(&result).iter().filter(|it| it["type"] == "hole" && it["params"]["likely_thread"].is_null());
     let sizes: Vec<_> = plain.map(|it| it["params"]["diameter"].as_f64().unwrap()).collect();
     assert_eq!(sizes, [4.2, 6.6]);
 }
@@ -60,5 +61,7 @@ fn clearance_holes_have_no_likely_thread() {
 fn facets_that_are_taken_for_a_cylinder_are_owned_up_to() {
     // Twenty chords of a circle of Ø8 miss it by 4 (1 − cos 9°).
     let warnings = recognized("holes/examples/rough")["warnings"].to_string();
-    assert!(warnings.contains("19 more are taken as one cylinder of Ø8.000, which they miss by up to 0.049 mm"));
+    assert!(
+        warnings.contains("19 more are taken as one cylinder of Ø8.000, which they miss by up to 0.049 mm")
+    );
 }

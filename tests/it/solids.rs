@@ -28,7 +28,9 @@ pub fn prism_volume(prism: &Value) -> f64 {
         (x * to_y - y * to_x + cap) / 2.0
     };
     let loops: Vec<Vec<[f64; 3]>> = serde_json::from_value(prism["loops"].clone()).unwrap();
-    let area = |corners: &Vec<[f64; 3]>| corners.iter().zip(corners.iter().cycle().skip(1)).map(side).sum::<f64>().abs();
+    let area = |corners: &Vec<[f64; 3]>| {
+        corners.iter().zip(corners.iter().cycle().skip(1)).map(side).sum::<f64>().abs()
+    };
     (area(&loops[0]) - loops[1..].iter().map(area).sum::<f64>()) * prism["length"].as_f64().unwrap()
 }
 
@@ -90,7 +92,10 @@ fn metal_that_no_feature_explains_lowers_the_verdict_by_its_share() {
     assert_eq!(body(part, &["--solids", "--rules", &no_holes])["accounted"], 0.0);
 
     // Of the five cuts, the two right through have these volumes.
-    let no_windows = scratch.write("windows.rules", "disable pocket/passage, pocket.free/sunk, pocket/socket, profile, face, step, slot");
+    let no_windows = scratch.write(
+        "windows.rules",
+        "disable pocket/passage, pocket.free/sunk, pocket/socket, profile, face, step, slot",
+    );
     let part = body("rules/milling/examples/pockets.step", &["--solids", "--rules", &no_windows]);
     let removed = 120.0 * 70.0 * 20.0 - part["volume"].as_f64().unwrap();
     let share = 1.0 - (172.0 + 420.0) * 20.0 / removed;

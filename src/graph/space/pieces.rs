@@ -94,7 +94,9 @@ impl Graph<'_> {
             let lifted = |(point, normal): (Vec3, Vec3)| point + normal * self.lift();
             let is_clear = |from, to| self.is_clear_between(lifted(from), lifted(to));
             // The spot of a branching piece may lie round a corner.
-            let branches = |node: NodeId| self.is(node, Sorts::PLANE) && self.adjacency.neighbours(node).len() >= BRANCHING;
+            let branches = |node: NodeId| {
+                self.is(node, Sorts::PLANE) && self.adjacency.neighbours(node).len() >= BRANCHING
+            };
             let nearest = || {
                 let from = self.nearest_sample(a, &to.point)?;
                 Some((from, self.nearest_sample(b, &from.0)?))
