@@ -133,5 +133,5 @@ fn the_table_gives_the_verdict() {
     let part = project_path("fixtures/keyed-shaft.step").display().to_string();
     let table = featrec(["recognize", &part, "--solids"]).ok();
     let last = table.lines().last().unwrap();
-    assert!(last.contains("bar") && last.contains("100% accounted"), "{last}");
+    assert!(last.contains("bar") && last.contains("100% of the cut metal accounted for"), "{last}");
 }
