@@ -112,7 +112,11 @@ impl Graph<'_> {
         let point = |share: f64| face.surface.point(at(share));
         // Chords must keep off a surface that bulges between their ends.
         let lift = self.lift() + 2.0 * (point(0.5) - point(0.0).lerp(&point(1.0), 0.5)).norm();
-        let lifted = |step: u32| point(f64::from(step)) + face.normal(at(f64::from(step))) * lift;
+        // A step that ended right on a wall, as even steps do on a symmetric part, would not meet it.
+        let lifted = |step: u32| {
+            let share = f64::from(step) + if step.is_multiple_of(STEPS) { 0.0 } else { 0.0731 };
+            point(share) + face.normal(at(share)) * lift
+        };
         (0..STEPS).all(|step| self.is_clear_between(lifted(step), lifted(step + 1)))
     }
 }
