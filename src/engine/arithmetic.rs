@@ -1,8 +1,8 @@
 //! Operators and functions on numbers, vectors and sets. An operand that is missing, or of a type
 //! that the operation does not take, gives no value.
 
-use super::Engine;
 use super::value::{Members, Value};
+use super::{Engine, SetId};
 use crate::geometry::Vec3;
 use crate::graph::vocabulary::Dimension;
 use crate::language::function::Function;
@@ -10,6 +10,7 @@ use crate::language::{Comparison, Operator};
 
 impl Engine<'_> {
     /// How far another value of this dimension may lie from `value` and be equal to it.
+    #[inline]
     pub(super) fn tolerance(&self, dimension: Dimension, value: Value) -> f64 {
         let precision = self.graph.body.precision;
         match (dimension, value) {
@@ -17,8 +18,9 @@ impl Engine<'_> {
             (Dimension::ANGLE, _) => precision.angle.to_degrees(),
             // An area or volume is as uncertain as its sides make it.
             (Dimension { length: power @ 2.., angle: 0 }, Value::Number(size)) => {
-                let power = f64::from(power);
-                power * precision.length * size.abs().powf(1.0 - power.recip()).max(precision.length)
+                let (power, size) = (f64::from(power), size.abs());
+                let sides = if power == 2.0 { size.sqrt() } else { size.powf(1.0 - power.recip()) };
+                power * precision.length * sides.max(precision.length)
             }
             _ => precision.angle,
         }
@@ -28,6 +30,7 @@ impl Engine<'_> {
         self.compare(Comparison::Equal, a, b, self.tolerance(dimension, a))
     }
 
+    #[inline]
     pub(super) fn compare(&self, comparison: Comparison, a: Value, b: Value, margin: f64) -> bool {
         let excess = match (a, b) {
             (Value::None, _) | (_, Value::None) => return false,
@@ -58,6 +61,9 @@ impl Engine<'_> {
     }
 
     pub fn union(&mut self, sets: &[Value]) -> Value {
+        if let [whole @ Value::Faces(_)] | [whole @ Value::Faces(_), Value::Faces(SetId::EMPTY)] = *sets {
+            return whole;
+        }
         let features = sets.iter().any(|set| set.is_of_features());
         let mut members = Members::new();
         for set in sets.iter().filter(|set| set.is_of_features() == features) {
@@ -69,6 +75,9 @@ impl Engine<'_> {
     /// The members of `a` that `b` has, or those that it lacks.
     fn sifted(&mut self, a: Value, b: Value, shared: bool) -> Value {
         let other = self.pools.members(&b);
+        if other.is_empty() && !shared && matches!(a, Value::Faces(_)) {
+            return a;
+        }
         let members = self
             .pools
             .members(&a)

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::budget::Payer;
-use super::value::{Members, Row, Value, picked};
-use super::{Engine, Flow, GO_ON, SetId, Sink};
+use super::value::{Members, Row, Value, distinct, lead, picked};
+use super::{Engine, Flow, GO_ON, SetId};
 use crate::language::program::{COLUMNS, Cell, Clause, Definition, DefinitionId, Lookup, Slot};
 use crate::language::{Program, Ty};
 
@@ -19,39 +19,44 @@ pub type Rows = Rc<Relation<Row>>;
 struct Known {
     rows: Option<Rows>,
     /// By the columns that they are keyed by, and those that they keep.
-    indexes: Vec<([u8; 2], Rows)>,
+    indexes: SmallVec<[([u8; 2], Rows); 4]>,
     /// Each face's or feature's connected set.
     chains: Option<Rc<FxHashMap<u32, SetId>>>,
 }
 
 pub struct Store {
-    relations: Vec<Known>,
+    relations: Vec<Option<Box<Known>>>,
+    /// Those that are worked out.
+    kept: Vec<DefinitionId>,
     /// While explaining: the round in which each row of a recursive relation first appeared.
     pub births: Option<FxHashMap<(DefinitionId, Row), usize>>,
 }
 
 impl Store {
     pub fn new(program: &Program) -> Self {
-        Self { relations: vec![Known::default(); program.definitions.len()], births: None }
+        Self { relations: vec![None; program.definitions.len()], kept: Vec::new(), births: None }
     }
 
     pub fn forget(&mut self, program: &Program, outdated: impl Fn(&Definition) -> bool) {
-        for (known, definition) in self.relations.iter_mut().zip(&program.definitions) {
-            if known.rows.is_some() && outdated(definition) {
-                *known = Known::default();
-            }
+        for id in self.kept.extract_if(.., |id| outdated(program.definition(*id))) {
+            self.relations[id.index()] = None;
         }
     }
 
     pub fn keep(&mut self, id: DefinitionId, rows: Relation<Row>) {
-        self.relations[id.index()].rows = Some(Rc::new(rows));
+        self.known(id).rows = Some(Rc::new(rows));
+        self.kept.push(id);
+    }
+
+    fn known(&mut self, id: DefinitionId) -> &mut Known {
+        self.relations[id.index()].get_or_insert_default()
     }
 }
 
 impl<'a> Engine<'a> {
     /// All rows of a relation or table.
     pub(super) fn rows(&mut self, id: DefinitionId) -> Rows {
-        if self.store.relations[id.index()].rows.is_none() && self.may_descend() {
+        if self.store.known(id).rows.is_none() && self.may_descend() {
             let definition = self.program.definition(id);
             self.metered(Payer::Relation(id), |engine| match definition.stratum {
                 Some(stratum) => engine.reach_fixed_point(&engine.program.strata[stratum]),
@@ -62,11 +67,11 @@ impl<'a> Engine<'a> {
                         rows.push(engine.pools.row(&values));
                     }
                     definition.clauses.iter().for_each(|clause| engine.derive(definition, clause, &mut rows));
-                    engine.store.keep(id, rows.into());
+                    engine.store.keep(id, distinct(rows, definition.columns.len()));
                 }
             });
         }
-        self.store.relations[id.index()].rows.clone().unwrap_or_else(|| Rc::new(Vec::new().into()))
+        self.store.known(id).rows.clone().unwrap_or_else(|| Rc::new(Vec::new().into()))
     }
 
     /// Adds a row for each match of a body that is not recursive.
@@ -92,34 +97,48 @@ impl<'a> Engine<'a> {
 
     /// The rows with the keyed columns first. Columns that are `_` are dropped, so that rows which
     /// differ only there are tried once.
-    fn index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup) -> Rows {
-        if let Some((_, index)) =
-            self.store.relations[relation.index()].indexes.iter().find(|(of, _)| *of == [keyed, used])
-        {
-            return index.clone();
+    #[inline]
+    fn index(&mut self, lookup: &Lookup) -> Rows {
+        let mut made = self.store.relations[lookup.relation.index()].iter().flat_map(|known| &known.indexes);
+        match made.find(|(of, _)| *of == [lookup.keyed, lookup.used]) {
+            Some((_, index)) => index.clone(),
+            None => self.new_index(lookup),
         }
+    }
+
+    #[inline(never)]
+    fn new_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup) -> Rows {
         let having = |bits: u8| (0..COLUMNS).filter(move |column| bits >> column & 1 == 1);
         let order: SmallVec<[usize; COLUMNS]> = having(keyed).chain(having(used & !keyed)).collect();
         let mut index = self.rows(relation);
-        if !order.iter().copied().eq(0..self.program.definition(relation).columns.len()) {
-            index = Rc::new(Relation::from_map(&index, |row| picked(row, &order)));
+        if !index.is_empty() && !order.iter().copied().eq(0..self.program.definition(relation).columns.len())
+        {
+            index = Rc::new(distinct(index.iter().map(|row| picked(row, &order)).collect(), order.len()));
         }
-        self.store.relations[relation.index()].indexes.push(([keyed, used], index.clone()));
+        self.store.known(relation).indexes.push(([keyed, used], index.clone()));
         index
     }
 
     /// Binds the variables of `lookup` to each row that agrees with those already bound.
-    pub(super) fn each_row(&mut self, lookup: &Lookup, sink: Sink<'_, 'a>) -> Flow {
+    #[inline]
+    pub(super) fn each_row(&mut self, lookup: &Lookup, mut sink: impl FnMut(&mut Self) -> Flow) -> Flow {
         let index = self.index(lookup);
-        let key: SmallVec<[u32; COLUMNS]> =
-            lookup.key.iter().map(|slot| self.pools.pack(self.get(*slot))).collect();
-        let first = index.partition_point(|row| {
-            row.iter().zip(&key).find(|(cell, key)| cell != key).is_some_and(|(cell, key)| cell < key)
-        });
-        for row in index[first..].iter().take_while(|row| row.iter().zip(&key).all(|(cell, key)| cell == key))
-        {
+        if index.is_empty() {
+            return GO_ON;
+        }
+        let (mut key, width) = (Row::default(), lookup.key.len());
+        key.iter_mut().zip(&*lookup.key).for_each(|(cell, slot)| *cell = self.pools.pack(self.get(*slot)));
+        // The first two cells are compared as one number. Few keys have more.
+        let (wanted, mask) = (lead(&key), [0, u64::MAX << 32, u64::MAX][width.min(2)]);
+        let first = match width {
+            0 => 0,
+            1 | 2 => index.partition_point(|row| lead(row) < wanted),
+            _ => index.partition_point(|row| *row < key),
+        };
+        let has_key = |row: &&Row| lead(*row) & mask == wanted && (2..width).all(|at| row[at] == key[at]);
+        for row in index[first..].iter().take_while(has_key) {
             self.tick()?;
-            let agrees = lookup.rest.iter().zip(&row[key.len()..]).all(|(use_of, cell)| match *use_of {
+            let agrees = lookup.rest.iter().zip(&row[width..]).all(|(use_of, cell)| match *use_of {
                 Cell::Compare(slot, dimension) => {
                     self.same(self.get(slot), self.pools.unpack(*cell), dimension)
                 }
@@ -137,10 +156,7 @@ impl<'a> Engine<'a> {
 
     /// `start`, and all that a relation joins to it in either direction.
     pub(super) fn chain(&mut self, start: Value, relation: DefinitionId) -> Value {
-        let chains = self.store.relations[relation.index()]
-            .chains
-            .clone()
-            .unwrap_or_else(|| self.find_chains(relation));
+        let chains = self.store.known(relation).chains.clone().unwrap_or_else(|| self.find_chains(relation));
         let features = start.is_of_features();
         let of = |member: &u32| {
             chains.get(member).map_or(Value::member(*member, features), |set| Value::set(*set, features))
@@ -172,6 +188,6 @@ impl<'a> Engine<'a> {
             let set = self.pools.set_of(&mut group.iter().map(|(_, member)| *member).collect::<Members>());
             chains.extend(group.iter().map(|(_, member)| (*member, set)));
         }
-        self.store.relations[relation.index()].chains.insert(Rc::new(chains)).clone()
+        self.store.known(relation).chains.insert(Rc::new(chains)).clone()
     }
 }

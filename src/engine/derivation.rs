@@ -225,7 +225,7 @@ impl<'a> Engine<'a> {
             Expr::Format(ref parts) | Expr::Set(ref parts) | Expr::Function(_, ref parts)
                 if ty != Ty::Flag =>
             {
-                parts.clone()
+                parts.to_vec()
             }
             _ => Vec::new(),
         };

@@ -2,10 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::memory::Key;
 use super::value::Value;
 use super::{Engine, FeatureId, GO_ON};
 use crate::graph::NodeId;
-use crate::graph::vocabulary::{Answer, Argument, Call, Meaning, Type};
+use crate::graph::vocabulary::{Answer, Argument, Call, Meaning, Nodes, Type, Word};
+use crate::language::function::Function;
 use crate::language::program::*;
 use crate::language::{Form, Operator};
 use crate::text::short_number;
@@ -18,38 +20,52 @@ const WORD: u32 = 1 << 31;
 const GATHER: u32 = 1 << 30;
 
 impl<'a> Engine<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, id: ExprId) -> Value {
+        match id.slot() {
+            Some(slot) => self.get(slot),
+            None => self.compute(id),
+        }
+    }
+
+    /// Each arm is a call of its own, so that this function needs next to no frame.
+    #[inline(never)]
+    fn compute(&mut self, id: ExprId) -> Value {
         match *self.program.expr(id) {
-            Expr::Slot(slot) => self.get(slot),
             Expr::Number(number) => Value::Number(number),
-            _ => self.compute(id),
+            Expr::Text(text) => Value::Text(text),
+            Expr::Word(word, ref arguments) => match **arguments {
+                [a] => self.word(word, [a]),
+                [a, b] => self.word(word, [a, b]),
+                [a, b, c] => self.word(word, [a, b, c]),
+                _ => self.word_of_any(word, arguments),
+            },
+            Expr::Call(id, ref arguments) => self.called(id, arguments),
+            Expr::Function(function, ref arguments) => self.applied(function, arguments),
+            Expr::Binary(operator, left, right) if !matches!(operator, Operator::And | Operator::Or) => {
+                self.binary(operator, left, right)
+            }
+            _ => self.compute_rarer(id),
         }
     }
 
     #[inline(never)]
-    fn compute(&mut self, id: ExprId) -> Value {
+    fn compute_rarer(&mut self, id: ExprId) -> Value {
         match *self.program.expr(id) {
-            Expr::Slot(_) | Expr::Number(_) => self.evaluate(id),
-            Expr::Text(text) => Value::Text(text),
+            Expr::Slot(_)
+            | Expr::Number(_)
+            | Expr::Text(_)
+            | Expr::Word(..)
+            | Expr::Call(..)
+            | Expr::Function(..) => self.evaluate(id),
             Expr::Flag(flag) => Value::Flag(flag),
-            Expr::Not(_)
-            | Expr::Binary(Operator::And | Operator::Or, ..)
-            | Expr::Compare(..)
-            | Expr::Touches(..)
-            | Expr::Exists(_) => Value::Flag(self.is_true(id)),
+            Expr::Not(_) | Expr::Binary(..) | Expr::Compare(..) | Expr::Touches(..) | Expr::Exists(_) => {
+                Value::Flag(self.is_true(id))
+            }
             Expr::Format(ref parts) => self.format(parts),
             Expr::Negate(inner) => {
                 let inner = self.evaluate(inner);
                 self.operate(Operator::Multiply, Value::Number(-1.0), inner)
-            }
-            Expr::Binary(Operator::Otherwise, left, right) => match self.evaluate(left) {
-                Value::None => self.evaluate(right),
-                left => left,
-            },
-            Expr::Binary(operator, left, right) => {
-                let (left, right) = (self.evaluate(left), self.evaluate(right));
-                self.operate(operator, left, right)
             }
             Expr::If(condition, yes, no) => {
                 let chosen = if self.is_true(condition) { yes } else { no };
@@ -60,28 +76,6 @@ impl<'a> Engine<'a> {
                 let of = self.evaluate(of);
                 self.field(of, field)
             }
-            Expr::Word(word, ref arguments) => self.with(arguments, |engine, arguments| {
-                match engine.words[word.index()].costly
-                    || arguments.iter().any(|value| engine.is_large(*value))
-                {
-                    true => engine
-                        .remembered(WORD | word.0, false, arguments, |engine| engine.ask(word, arguments)),
-                    false => engine.ask(word, arguments),
-                }
-            }),
-            Expr::Function(function, ref arguments) => {
-                self.with(arguments, |engine, arguments| engine.apply(function, arguments))
-            }
-            Expr::Call(id, ref arguments) => self.with(arguments, |engine, arguments| {
-                let definition = engine.program.definition(id);
-                let changes =
-                    definition.reads_features || arguments.iter().any(|value| value.is_of_features());
-                match definition.costly || definition.form == Form::Constant {
-                    true => engine
-                        .remembered(id.0, changes, arguments, |engine| engine.call(definition, arguments)),
-                    false => engine.call(definition, arguments),
-                }
-            }),
             Expr::Chain(start, relation) => {
                 let start = self.evaluate(start);
                 self.chain(start, relation)
@@ -89,11 +83,70 @@ impl<'a> Engine<'a> {
             Expr::Gather(ref gather) if gather.reads.iter().any(|slot| self.is_large(self.get(slot))) => {
                 match gather.reads.iter().map(|slot| self.get(slot)).collect::<Values>() {
                     reads if reads.len() > COLUMNS => self.gather(gather),
-                    reads => self.remembered(GATHER | id.0, true, &reads, |engine| engine.gather(gather)),
+                    reads => self
+                        .remembered(GATHER | id.index() as u32, true, &reads, |engine| engine.gather(gather)),
                 }
             }
             Expr::Gather(ref gather) => self.gather(gather),
         }
+    }
+
+    #[inline(never)]
+    fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId) -> Value {
+        let left = self.evaluate(left);
+        if operator == Operator::Otherwise {
+            return if left.is_none() { self.evaluate(right) } else { left };
+        }
+        let right = self.evaluate(right);
+        self.operate(operator, left, right)
+    }
+
+    #[inline(never)]
+    fn applied(&mut self, function: Function, arguments: &[ExprId]) -> Value {
+        self.with(arguments, |engine, arguments| engine.apply(function, arguments))
+    }
+
+    #[inline(never)]
+    fn called(&mut self, id: DefinitionId, arguments: &[ExprId]) -> Value {
+        self.with(arguments, |engine, arguments| {
+            let definition = engine.program.definition(id);
+            if !definition.costly && definition.form != Form::Constant {
+                return engine.call(definition, arguments);
+            }
+            let changes = definition.reads_features || arguments.iter().any(|value| value.is_of_features());
+            engine.remembered(id.0, changes, arguments, |engine| engine.call(definition, arguments))
+        })
+    }
+
+    #[inline(never)]
+    fn word<const N: usize>(&mut self, word: WordId, arguments: [ExprId; N]) -> Value {
+        let mut values = [Value::None; N];
+        for at in 0..N {
+            values[at] = self.evaluate(arguments[at]);
+        }
+        self.answered::<N>(word, &values)
+    }
+
+    #[inline(never)]
+    fn word_of_any(&mut self, word: WordId, arguments: &[ExprId]) -> Value {
+        self.with(arguments, |engine, values| engine.answered::<COLUMNS>(word, values))
+    }
+
+    /// `N` is at least the number of values.
+    #[inline(always)]
+    fn answered<const N: usize>(&mut self, id: WordId, values: &[Value]) -> Value {
+        let word = self.words[id.index()];
+        if word.costly || values.iter().any(|value| self.is_large(*value)) {
+            return self.recalled(id, values);
+        }
+        self.ask::<N>(word, values)
+    }
+
+    #[inline(never)]
+    fn recalled(&mut self, id: WordId, values: &[Value]) -> Value {
+        self.remembered(WORD | id.0, false, values, |engine| {
+            engine.ask::<COLUMNS>(engine.words[id.index()], values)
+        })
     }
 
     /// Each member of a large set tends to ask the same about it, so such answers are remembered.
@@ -133,16 +186,27 @@ impl<'a> Engine<'a> {
     }
 
     /// Does `work` on the values of `exprs`. The few that most calls have stay on the stack.
-    #[inline]
+    #[inline(always)]
     fn with(&mut self, exprs: &[ExprId], work: impl FnOnce(&mut Self, &[Value]) -> Value) -> Value {
-        let (mut few, many);
-        let values = if exprs.len() <= FEW {
-            few = [Value::None; FEW];
-            few.iter_mut().zip(exprs).for_each(|(value, expr)| *value = self.evaluate(*expr));
-            &few[..exprs.len()]
-        } else {
-            many = self.evaluate_all(exprs);
-            &many[..]
+        let (one, two, three, many);
+        let values = match *exprs {
+            [] => &[][..],
+            [a] => {
+                one = [self.evaluate(a)];
+                &one
+            }
+            [a, b] => {
+                two = [self.evaluate(a), self.evaluate(b)];
+                &two
+            }
+            [a, b, c] => {
+                three = [self.evaluate(a), self.evaluate(b), self.evaluate(c)];
+                &three
+            }
+            _ => {
+                many = self.evaluate_all(exprs);
+                &many[..]
+            }
         };
         work(self, values)
     }
@@ -162,7 +226,7 @@ impl<'a> Engine<'a> {
         arguments: &[Value],
         work: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let key = (asked, self.pools.row(arguments));
+        let key = Key::new(&mut self.pools, asked, arguments);
         if let Some(answer) = self.memory[usize::from(changes)].get(&key) {
             return *answer;
         }
@@ -173,9 +237,10 @@ impl<'a> Engine<'a> {
     }
 
     /// A word has no answer for a value that is missing, or for a face of another sort.
-    fn ask(&mut self, word: WordId, values: &[Value]) -> Value {
-        let (word, graph) = (self.words[word.index()], self.graph);
-        let mut arguments = [Argument::Number(0.0); COLUMNS];
+    #[inline(always)]
+    fn ask<const N: usize>(&mut self, word: &Word, values: &[Value]) -> Value {
+        let graph = self.graph;
+        let mut arguments = [Argument::Number(0.0); N];
         for ((argument, value), (_, wanted)) in arguments.iter_mut().zip(values).zip(word.arguments) {
             *argument = match (*value, *wanted) {
                 (Value::Face(node), Type::Face(sorts)) if sorts.has(graph.adjacency.leaf(node)) => {
@@ -200,14 +265,17 @@ impl<'a> Engine<'a> {
         match answer {
             Answer::None => Value::None,
             Answer::Face(node) => Value::Face(node),
-            Answer::Faces(nodes) => {
-                Value::Faces(self.pools.set_of(&mut nodes.iter().map(|node| node.0).collect()))
-            }
             Answer::Number(number) => Value::number(number),
             Answer::Vector(vector) => Value::vector(vector),
+            Answer::Faces(nodes) => self.faces(nodes),
             Answer::Text(text) => Value::Text(self.pools.text_id(&text)),
             Answer::Solid(sweeps) => self.new_solid(sweeps),
         }
+    }
+
+    #[inline(never)]
+    fn faces(&mut self, nodes: Nodes) -> Value {
+        Value::Faces(self.pools.set_of(&mut nodes.iter().map(|node| node.0).collect()))
     }
 
     /// Whether a test holds, or the least value that a measure has.

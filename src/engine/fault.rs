@@ -265,7 +265,7 @@ impl<'a> Engine<'a> {
             Expr::Binary(_, a, b) => vec![a, b],
             Expr::Negate(inner) | Expr::Field(inner, _) | Expr::Chain(inner, _) => vec![inner],
             Expr::Word(_, ref parts) | Expr::Function(_, ref parts) | Expr::Format(ref parts) => {
-                parts.clone()
+                parts.to_vec()
             }
             _ => Vec::new(),
         };

@@ -7,7 +7,7 @@ use super::value::Value;
 use super::{Engine, FeatureId, Flow, GO_ON, Sink};
 use crate::graph::vocabulary::{Dimension, Meaning};
 use crate::graph::{EdgeKinds, Neighbour, NodeId};
-use crate::language::program::{Action, Check, Slot, Slots, Step, Walk, WordId};
+use crate::language::program::{Action, Check, ExprId, Lookup, Slot, Slots, Step, Walk, WordId};
 use crate::language::{Selection, Ty};
 
 /// Up to this many neighbours, reading them all is quicker than bisecting for a sort.
@@ -24,6 +24,8 @@ impl<'a> Engine<'a> {
                     value => self.set(slot, value),
                 },
                 Action::Walk(ref walk) => return self.walk(walk, &steps[at + 1..], sink),
+                Action::Rows(ref lookup) => return self.look_up(lookup, &steps[at + 1..], sink),
+                Action::Members(slot, set) => return self.members(slot, set, &steps[at + 1..], sink),
                 ref action => return self.branch(action, &steps[at + 1..], sink),
             }
         }
@@ -42,7 +44,24 @@ impl<'a> Engine<'a> {
         self.run(rest, sink)
     }
 
+    #[inline(never)]
+    fn look_up(&mut self, lookup: &Lookup, rest: &[Step], sink: Sink<'_, 'a>) -> Flow {
+        self.each_row(lookup, |engine| engine.run(rest, sink))
+    }
+
+    #[inline(never)]
+    fn has_row(&mut self, lookup: &Lookup) -> bool {
+        self.each_row(lookup, |_| super::STOP).is_break()
+    }
+
+    #[inline(never)]
+    fn members(&mut self, slot: Slot, set: ExprId, rest: &[Step], sink: Sink<'_, 'a>) -> Flow {
+        let set = self.evaluate(set);
+        self.each_member(slot, set, rest, sink)
+    }
+
     /// Tries each way to meet a step that has several.
+    #[inline(never)]
     fn branch(&mut self, action: &Action, rest: &[Step], sink: Sink<'_, 'a>) -> Flow {
         let graph = self.graph;
         match *action {
@@ -64,10 +83,6 @@ impl<'a> Engine<'a> {
                     true => self.try_with(to, Value::Face(partner), rest, sink),
                     false => self.tick(),
                 })
-            }
-            Action::Members(slot, set) => {
-                let set = self.evaluate(set);
-                self.each_member(slot, set, rest, sink)
             }
             Action::Features(slot, selection) => {
                 self.program.selection(selection).iter().try_for_each(|pick| {
@@ -95,7 +110,6 @@ impl<'a> Engine<'a> {
                 }
                 _ => GO_ON,
             },
-            Action::Rows(ref lookup) => self.each_row(lookup, &mut |engine| engine.run(rest, sink)),
             Action::Either(ref branches) => branches.iter().try_for_each(|(plan, unbound)| {
                 self.tick()?;
                 self.clear(*unbound);
@@ -113,7 +127,11 @@ impl<'a> Engine<'a> {
                 self.clear(fresh);
                 self.run(rest, sink)
             }
-            Action::Assign(..) | Action::Check(_) | Action::Walk(_) => {
+            Action::Assign(..)
+            | Action::Check(_)
+            | Action::Walk(_)
+            | Action::Rows(_)
+            | Action::Members(..) => {
                 unreachable!("`run` takes the commonest steps itself")
             }
         }
@@ -123,6 +141,7 @@ impl<'a> Engine<'a> {
         slots.iter().for_each(|slot| self.set(slot, Value::None));
     }
 
+    #[inline]
     fn each_member(&mut self, slot: Slot, set: Value, rest: &[Step], sink: Sink<'_, 'a>) -> Flow {
         match set {
             Value::Face(_) | Value::Feature(_) => self.try_with(slot, set, rest, sink),
@@ -135,17 +154,18 @@ impl<'a> Engine<'a> {
 
     /// Goes through the neighbours of the anchor that has the fewest, and only those of the right
     /// sort and edge kind.
+    #[inline(never)]
     fn walk(&mut self, walk: &Walk, rest: &[Step], sink: Sink<'_, 'a>) -> Flow {
-        let adjacency = &self.graph.adjacency;
-        let mut nearest: Option<(Slot, EdgeKinds, &[Neighbour])> = None;
-        for &(anchor, kinds) in &walk.anchors {
-            let Value::Face(node) = self.get(anchor) else { return GO_ON };
+        let (adjacency, anchors) = (&self.graph.adjacency, &*walk.anchors);
+        let (mut from, mut left): (usize, &[Neighbour]) = (0, &[]);
+        for (at, (anchor, _)) in anchors.iter().enumerate() {
+            let Value::Face(node) = self.get(*anchor) else { return GO_ON };
             let neighbours = adjacency.neighbours(node);
-            if nearest.is_none_or(|(_, _, fewest)| neighbours.len() < fewest.len()) {
-                nearest = Some((anchor, kinds, neighbours));
+            if at == 0 || neighbours.len() < left.len() {
+                (from, left) = (at, neighbours);
             }
         }
-        let Some((from, kinds, mut left)) = nearest else { return GO_ON };
+        let Some(&(_, kinds)) = anchors.get(from) else { return GO_ON };
         let mut held_back = None;
         while let Some((&Neighbour { leaf, kind, node }, after)) = left.split_first() {
             left = after;
@@ -156,14 +176,12 @@ impl<'a> Engine<'a> {
                 continue;
             }
             self.tick()?;
-            let joined = |&(anchor, wanted): &(Slot, EdgeKinds)| match self.get(anchor) {
-                _ if anchor == from => wanted.has(kind),
-                Value::Face(end) => adjacency.edge(node, end).is_some_and(|kind| wanted.has(kind)),
-                _ => false,
+            let joined = |(at, &(anchor, wanted)): (usize, &(Slot, EdgeKinds))| {
+                at == from
+                    || matches!(self.get(anchor), Value::Face(end) if adjacency.edge(node, end).is_some_and(|kind| wanted.has(kind)))
             };
-            let around = adjacency.around(node);
-            if walk.onward.iter().any(|sorts| (*sorts & around).is_empty())
-                || (walk.anchors.len() > 1 && !walk.anchors.iter().all(joined))
+            if walk.onward.iter().any(|sorts| (*sorts & adjacency.around(node)).is_empty())
+                || !anchors.iter().enumerate().all(joined)
             {
                 continue;
             }
@@ -215,24 +233,43 @@ impl<'a> Engine<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(&mut self, check: &Check) -> bool {
+        match *check {
+            Check::Test(condition) => self.is_true(condition),
+            Check::Sort(slot, sorts) => {
+                matches!(self.get(slot), Value::Face(node) if sorts.has(self.graph.adjacency.leaf(node)))
+            }
+            Check::Row { ref lookup, present } => self.has_row(lookup) == present,
+            Check::Distinct(a, b) => {
+                !matches!((self.get(a), self.get(b)), (Value::Face(a), Value::Face(b)) if a == b)
+            }
+            Check::Ordered(a, b) => {
+                !matches!((self.get(a), self.get(b)), (Value::Face(a), Value::Face(b)) if a >= b)
+            }
+            _ => self.check_rarer(check),
+        }
+    }
+
+    #[inline(never)]
+    fn check_rarer(&mut self, check: &Check) -> bool {
         let adjacency = &self.graph.adjacency;
         let faces = |engine: &Self, a: Slot, b: Slot| match (engine.get(a), engine.get(b)) {
             (Value::Face(a), Value::Face(b)) => Some((a, b)),
             _ => None,
         };
         match *check {
-            Check::Sort(slot, sorts) => {
-                matches!(self.get(slot), Value::Face(node) if sorts.has(adjacency.leaf(node)))
+            Check::Test(_)
+            | Check::Sort(..)
+            | Check::Row { .. }
+            | Check::Distinct(..)
+            | Check::Ordered(..) => {
+                unreachable!("`check` takes the commonest itself")
             }
             Check::Edge(a, b, kinds) => {
                 faces(self, a, b).and_then(|(a, b)| adjacency.edge(a, b)).is_some_and(|kind| kinds.has(kind))
             }
             Check::Pair(word, a, b) => faces(self, a, b).is_some_and(|(a, b)| self.paired(word, a, b)),
-            Check::Row { ref lookup, present } => {
-                self.each_row(lookup, &mut |_| super::STOP).is_break() == present
-            }
             Check::Member(slot, set) => {
                 let set = self.evaluate(set);
                 self.is_within(self.get(slot), set)
@@ -247,9 +284,6 @@ impl<'a> Engine<'a> {
                 let value = self.evaluate(value);
                 self.same(self.get(slot), value, dimension)
             }
-            Check::Test(condition) => self.is_true(condition),
-            Check::Distinct(a, b) => faces(self, a, b).is_none_or(|(a, b)| a != b),
-            Check::Ordered(a, b) => faces(self, a, b).is_none_or(|(a, b)| a < b),
             Check::Novel(slots) => {
                 let values: SmallVec<[Value; 8]> = slots.iter().map(|slot| self.get(slot)).collect();
                 let passage = (std::ptr::from_ref(check).addr(), self.pools.row(&values));

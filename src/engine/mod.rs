@@ -14,6 +14,7 @@ mod fixpoint;
 mod gather;
 mod ledger;
 mod matcher;
+mod memory;
 mod miss;
 mod question;
 mod sets;
@@ -38,6 +39,7 @@ use budget::{Budget, Payer};
 use datalog::Store;
 pub use derivation::Derivation;
 pub use ledger::{Entry, FeatureId, Ledger};
+use memory::{Key, Memory};
 pub use miss::Miss;
 pub use sets::SetId;
 use value::Row;
@@ -62,7 +64,7 @@ pub struct Engine<'a> {
     base: usize,
     store: Store,
     /// Answers that hold for good, and those that hold for this stage.
-    memory: [FxHashMap<(u32, Row), Value>; 2],
+    memory: [Memory; 2],
     /// The solids of the features that have been asked for in this stage.
     solids: FxHashMap<FeatureId, Value>,
     /// For the current search: the values with which each `Novel` check has been passed.
@@ -77,13 +79,13 @@ impl<'a> Engine<'a> {
         Self {
             program,
             graph,
-            pools: Pools::new(&program.texts, graph.askew()),
+            pools: Pools::new(program, graph.askew()),
             ledger: Ledger::new(graph.adjacency.node_count(), program.rules.len()),
             words: &words::WORDS,
             frames: Vec::with_capacity(256),
             base: 0,
             store: Store::new(program),
-            memory: Default::default(),
+            memory: [Memory::with_room(400), Memory::with_room(0)],
             solids: FxHashMap::default(),
             passed: FxHashSet::default(),
             budget: Budget::new(program, limits),
@@ -103,7 +105,7 @@ impl<'a> Engine<'a> {
     /// Gives the built-in constant `name` another value, before any rule has asked for it.
     pub fn preset(&mut self, name: &str, value: Value) {
         if let Some(id) = self.program.definitions.iter().position(|known| known.name == name) {
-            self.memory[0].insert((id as u32, Row::default()), value);
+            self.memory[0].insert(Key::new(&mut self.pools, id as u32, &[]), value);
         }
     }
 
@@ -153,6 +155,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Does `work` in a new frame, whose first variables are `given`.
+    #[inline]
     fn in_frame<T>(&mut self, clause: &Clause, given: &[Value], work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.base, self.frames.len());
         self.frames.extend_from_slice(given);

@@ -4,13 +4,15 @@ use std::cmp::Ordering;
 use std::hash::Hash;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use datafrog::Relation;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::ledger::FeatureId;
 use super::sets::{SetId, Sets};
 use crate::geometry::Vec3;
 use crate::graph::NodeId;
+use crate::language::Program;
 use crate::language::program::{COLUMNS, TextId};
 use crate::solid::{Solid, Sweep};
 
@@ -40,6 +42,32 @@ pub fn picked(row: &Row, columns: &[usize]) -> Row {
 
 /// Rows keep numbers to a millionth of the finest tolerance, so that rounding noise makes no new row.
 const GRAIN: f64 = 1e9;
+
+/// The bits of a number, rounded to the grain. There is no negative zero.
+fn grained(number: f64) -> u64 {
+    // Like `round`, which is a call into the C library on most targets.
+    let steps = (number * GRAIN + 0.499_999_999_999_999_94_f64.copysign(number)) as i64;
+    if number.abs() < 1e6 { steps as f64 / GRAIN } else { number }.to_bits()
+}
+
+/// Sorts rows of which only the first `width` cells are used, and drops repeats.
+pub fn distinct(mut rows: Vec<Row>, width: usize) -> Relation<Row> {
+    if width <= 2 {
+        rows.sort_unstable_by_key(|row| lead(row));
+    } else if width <= 4 {
+        rows.sort_unstable_by_key(|row| u128::from(lead(row)) << 64 | u128::from(lead(&row[2..])));
+    } else {
+        rows.sort_unstable();
+    }
+    rows.dedup();
+    Relation { elements: rows }
+}
+
+/// The first two cells as one number, which sorts as they do.
+#[inline]
+pub fn lead(cells: &[u32]) -> u64 {
+    u64::from(cells[0]) << 32 | u64::from(cells[1])
+}
 
 pub type Members = SmallVec<[u32; 16]>;
 
@@ -93,7 +121,10 @@ struct Pool<T> {
 
 impl<T: Clone + Eq + Hash> Pool<T> {
     fn new() -> Self {
-        Self { items: Vec::new(), numbers: FxHashMap::default() }
+        Self {
+            items: Vec::with_capacity(56),
+            numbers: FxHashMap::with_capacity_and_hasher(56, FxBuildHasher),
+        }
     }
 
     fn number(&mut self, item: T) -> u32 {
@@ -106,7 +137,8 @@ impl<T: Clone + Eq + Hash> Pool<T> {
 
 /// What values refer to.
 pub struct Pools<'a> {
-    written: &'a [String],
+    program: &'a Program,
+    /// The texts that do not stand in the program.
     made: Vec<Rc<str>>,
     texts: FxHashMap<Rc<str>, TextId>,
     sets: Sets,
@@ -118,10 +150,10 @@ pub struct Pools<'a> {
 }
 
 impl<'a> Pools<'a> {
-    pub fn new(written: &'a [String], askew: Vec3) -> Self {
+    pub fn new(program: &'a Program, askew: Vec3) -> Self {
         Self {
             askew,
-            written,
+            program,
             made: Vec::new(),
             texts: FxHashMap::default(),
             sets: Sets::new(),
@@ -146,28 +178,25 @@ impl<'a> Pools<'a> {
     }
 
     pub fn text(&self, id: TextId) -> &str {
-        self.written
-            .get(id.index())
-            .map_or_else(|| &*self.made[id.index() - self.written.len()], String::as_str)
+        let written = &self.program.texts;
+        written.get(id.index()).map_or_else(|| &*self.made[id.index() - written.len()], String::as_str)
     }
 
     pub fn text_id(&mut self, text: &str) -> TextId {
-        if let Some(id) = self.texts.get(text) {
-            return *id;
-        }
-        let shared: Rc<str> = text.into();
-        let id = self.written.iter().position(|written| written == text).unwrap_or_else(|| {
-            self.made.push(shared.clone());
-            self.written.len() + self.made.len() - 1
-        });
-        self.texts.insert(shared, TextId(id as u32));
-        TextId(id as u32)
+        self.program.text_id(text).or_else(|| self.texts.get(text).copied()).unwrap_or_else(|| {
+            let (id, shared) = (TextId((self.program.texts.len() + self.made.len()) as u32), Rc::from(text));
+            self.made.push(Rc::clone(&shared));
+            self.texts.insert(shared, id);
+            id
+        })
     }
 
     /// The set of `members`, in any order.
     pub fn set_of(&mut self, members: &mut Members) -> SetId {
-        members.sort_unstable();
-        members.dedup();
+        if !members.is_sorted_by(|a, b| a < b) {
+            members.sort_unstable();
+            members.dedup();
+        }
         self.sets.id(members)
     }
 
@@ -182,6 +211,7 @@ impl<'a> Pools<'a> {
     }
 
     /// A set's members. One face or feature is a set of one, and anything else is empty.
+    #[inline]
     pub fn members<'v>(&'v self, value: &'v Value) -> &'v [u32] {
         match value {
             Value::Face(NodeId(id)) | Value::Feature(FeatureId(id)) => std::slice::from_ref(id),
@@ -197,11 +227,16 @@ impl<'a> Pools<'a> {
         }
     }
 
+    #[inline]
     pub fn pack(&mut self, value: Value) -> u32 {
-        // Adding zero turns a negative zero into the positive one.
-        let grained = |number: f64| {
-            (if number.abs() < 1e6 { (number * GRAIN).round() / GRAIN } else { number } + 0.0).to_bits()
-        };
+        match value {
+            Value::Face(face) => 5 << PAYLOAD_BITS | face.0,
+            Value::Faces(set) => 6 << PAYLOAD_BITS | set.0,
+            _ => self.pack_any(value),
+        }
+    }
+
+    fn pack_any(&mut self, value: Value) -> u32 {
         let (kind, payload) = match value {
             Value::None => (0, 0),
             Value::Flag(flag) => (1, u32::from(flag)),
@@ -217,6 +252,7 @@ impl<'a> Pools<'a> {
         kind << PAYLOAD_BITS | payload
     }
 
+    #[inline]
     pub fn unpack(&self, cell: u32) -> Value {
         let payload = cell & ((1 << PAYLOAD_BITS) - 1);
         match cell >> PAYLOAD_BITS {

@@ -31,7 +31,10 @@ impl<'a> Study<'a> {
     pub fn new(graph: &'a Graph<'a>, rules: &'a Rules, purpose: Purpose, options: &Options) -> Result<Self> {
         let program = if purpose == Purpose::Plans { rules.whole_program() } else { rules.program() };
         let mut engine = Engine::new(program, graph, &options.limits);
-        tracing::info_span!("match").in_scope(|| reconcile::run_stages(&mut engine))?;
+        tracing::info_span!("match").in_scope(|| {
+            graph.prepare();
+            reconcile::run_stages(&mut engine)
+        })?;
         let mut study = tracing::info_span!("list").in_scope(|| {
             let listing = listing::arrange(&mut engine);
             Self { graph, found: listing.result(&engine), engine, listing, removal: None }

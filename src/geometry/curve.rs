@@ -28,8 +28,12 @@ pub enum Curve {
 }
 
 impl Curve {
+    #[inline]
     pub fn point(&self, t: f64) -> Vec3 {
-        self.point_and_derivative(t).0
+        match self {
+            Self::Line { origin, direction } => origin + direction * t,
+            _ => self.point_and_derivative(t).0,
+        }
     }
 
     pub fn point_and_derivative(&self, t: f64) -> (Vec3, Vec3) {

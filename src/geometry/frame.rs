@@ -28,16 +28,19 @@ impl Frame {
     }
 
     /// The point that has these coordinates in this frame.
+    #[inline]
     pub fn point(&self, local: &Vec3) -> Vec3 {
         self.origin + self.direction(local)
     }
 
     /// The direction that has these components in this frame.
+    #[inline]
     pub fn direction(&self, local: &Vec3) -> Vec3 {
         self.x * local.x + self.y * local.y + self.z * local.z
     }
 
     /// A point's coordinates in this frame.
+    #[inline]
     pub fn local(&self, point: &Vec3) -> Vec3 {
         let offset = point - self.origin;
         Vec3::new(offset.dot(&self.x), offset.dot(&self.y), offset.dot(&self.z))
@@ -63,10 +66,12 @@ pub struct Axis {
 
 impl Axis {
     /// The point of the axis that is nearest to `point`.
+    #[inline]
     pub fn foot(&self, point: &Vec3) -> Vec3 {
         self.origin + self.direction * (point - self.origin).dot(&self.direction)
     }
 
+    #[inline]
     pub fn distance(&self, point: &Vec3) -> f64 {
         (point - self.foot(point)).norm()
     }

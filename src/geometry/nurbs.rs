@@ -3,16 +3,29 @@
 use std::sync::OnceLock;
 
 use nalgebra::Vector4;
-use smallvec::{SmallVec, smallvec};
 
 use super::bezier::Bezier;
 use super::{Vec2, Vec3};
 
-/// The value and the slope of each basis function that acts at a parameter.
-type Terms = SmallVec<[[f64; 2]; INLINE_ORDER]>;
 const INLINE_ORDER: usize = 8;
-/// The first pole that acts, and the terms.
-type Basis = (usize, Terms);
+
+/// The value and the slope of each basis function that acts at a parameter. It is filled where it
+/// lies, since moving it would take as long as working it out.
+#[derive(Default)]
+struct Basis {
+    /// The first pole that acts.
+    first: usize,
+    order: usize,
+    few: [[f64; 2]; INLINE_ORDER],
+    many: Vec<[f64; 2]>,
+}
+
+impl Basis {
+    #[inline(always)]
+    fn terms(&self) -> &[[f64; 2]] {
+        self.few.get(..self.order).unwrap_or(&self.many)
+    }
+}
 
 /// A degree with its full knot vector.
 #[derive(Clone, Debug)]
@@ -52,6 +65,7 @@ impl Knots {
         self.closed.then_some(high - low)
     }
 
+    #[inline]
     fn confine(&self, t: f64) -> f64 {
         let [low, high] = self.domain();
         if self.closed && (t < low || t > high) {
@@ -89,37 +103,33 @@ impl Knots {
         (0..count).map(probe).collect()
     }
 
+    #[inline(always)]
     fn span(&self, t: f64) -> usize {
-        let high = self.domain()[1];
-        self.degree
-            + self.values[self.degree + 1..self.poles()].partition_point(|&knot| knot <= t && knot < high)
+        let (inner, t) = (&self.values[self.degree + 1..self.poles()], t.min(self.domain()[1].next_down()));
+        let before = match inner.len() {
+            ..=16 => inner.iter().filter(|knot| **knot <= t).count(),
+            _ => inner.partition_point(|knot| *knot <= t),
+        };
+        self.degree + before
     }
 
-    #[inline]
-    fn basis(&self, t: f64) -> Basis {
+    fn basis(&self, t: f64, basis: &mut Basis) {
         let (t, p) = (self.confine(t), self.degree);
         let span = self.span(t);
         let near = &self.values[span + 1 - p..=span + p];
+        (basis.first, basis.order) = (span - p, p + 1);
         // Most of a job's geometry passes through here, so the usual degrees get unrolled copies.
-        let terms = match p {
-            1 => unrolled::<1>(near, t),
-            2 => unrolled::<2>(near, t),
-            3 => unrolled::<3>(near, t),
+        match p {
+            1 => cox_de_boor(&near[..2], t, &mut basis.few[..2]),
+            2 => cox_de_boor(&near[..4], t, &mut basis.few[..3]),
+            3 => cox_de_boor(&near[..6], t, &mut basis.few[..4]),
+            ..INLINE_ORDER => cox_de_boor(near, t, &mut basis.few[..=p]),
             _ => {
-                let mut terms = smallvec![[0.0; 2]; p + 1];
-                cox_de_boor(near, t, &mut terms);
-                terms
+                basis.many.resize(p + 1, [0.0; 2]);
+                cox_de_boor(near, t, &mut basis.many);
             }
-        };
-        (span - p, terms)
+        }
     }
-}
-
-#[inline]
-fn unrolled<const DEGREE: usize>(near: &[f64], t: f64) -> Terms {
-    let mut terms = [[0.0; 2]; INLINE_ORDER];
-    cox_de_boor(&near[..2 * DEGREE], t, &mut terms[..=DEGREE]);
-    SmallVec::from_buf_and_len(terms, DEGREE + 1)
 }
 
 /// Fills in the terms of degree p from the p knots on either side of `t`.
@@ -271,8 +281,9 @@ impl NurbsCurve {
     }
 
     pub fn point_and_derivative(&self, t: f64) -> (Vec3, Vec3) {
-        let (first, terms) = self.knots.basis(t);
-        let [sum, rate] = weighted(&self.poles[first..], &terms);
+        let mut basis = Basis::default();
+        self.knots.basis(t, &mut basis);
+        let [sum, rate] = weighted(&self.poles[basis.first..], basis.terms());
         let point = sum.xyz() / sum.w;
         (point, (rate.xyz() - point * rate.w) / sum.w)
     }
@@ -347,22 +358,38 @@ impl NurbsSurface {
 
     /// Visits the [`derivatives`](Self::derivatives) over a grid, v fastest.
     pub(super) fn for_grid(&self, us: &[f64], vs: &[f64], mut visit: impl FnMut([Vec3; 3])) {
-        let columns: Vec<Basis> = vs.iter().map(|&v| self.knots[1].basis(v)).collect();
+        let (mut row, mut columns) = (Basis::default(), Vec::new());
+        columns.resize_with(vs.len(), Basis::default);
+        vs.iter().zip(&mut columns).for_each(|(&v, column)| self.knots[1].basis(v, column));
         for &u in us {
-            let row = self.knots[0].basis(u);
+            self.knots[0].basis(u, &mut row);
             columns.iter().for_each(|column| visit(self.blend(&row, column)));
         }
     }
 
     /// The point, and its derivatives by u and by v.
     pub fn derivatives(&self, uv: Vec2) -> [Vec3; 3] {
-        self.blend(&self.knots[0].basis(uv.x), &self.knots[1].basis(uv.y))
+        let (mut along_u, mut along_v) = (Basis::default(), Basis::default());
+        self.knots[0].basis(uv.x, &mut along_u);
+        self.knots[1].basis(uv.y, &mut along_v);
+        self.blend(&along_u, &along_v)
     }
 
-    fn blend(&self, (first_u, along_u): &Basis, (first_v, along_v): &Basis) -> [Vec3; 3] {
+    fn blend(&self, along_u: &Basis, along_v: &Basis) -> [Vec3; 3] {
+        match along_v.order {
+            2 => self.blend_rows(along_u, along_v.first, &along_v.few[..2]),
+            3 => self.blend_rows(along_u, along_v.first, &along_v.few[..3]),
+            4 => self.blend_rows(along_u, along_v.first, &along_v.few[..4]),
+            _ => self.blend_rows(along_u, along_v.first, along_v.terms()),
+        }
+    }
+
+    #[inline(always)]
+    fn blend_rows(&self, along_u: &Basis, first_v: usize, along_v: &[[f64; 2]]) -> [Vec3; 3] {
         let ([mut sum, mut du, mut dv], width) = ([Vector4::zeros(); 3], self.knots[1].poles());
-        for (i, &[value, slope]) in along_u.iter().enumerate() {
-            let [row, row_rate] = weighted(&self.poles[(first_u + i) * width + first_v..], along_v);
+        for (i, &[value, slope]) in along_u.terms().iter().enumerate() {
+            let poles = &self.poles[(along_u.first + i) * width + first_v..][..along_v.len()];
+            let [row, row_rate] = weighted(poles, along_v);
             sum += row * value;
             du += row * slope;
             dv += row_rate * value;

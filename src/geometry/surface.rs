@@ -95,6 +95,16 @@ impl Surface {
         }
     }
 
+    /// Visits the [`derivatives`](Self::derivatives) over a grid, v fastest.
+    pub(super) fn for_grid(&self, us: &[f64], vs: &[f64], mut visit: impl FnMut([Vec3; 3])) {
+        if let Self::Freeform(freeform) = self
+            && let Freeform::Nurbs(nurbs) = &**freeform
+        {
+            return nurbs.for_grid(us, vs, visit);
+        }
+        us.iter().for_each(|&u| vs.iter().for_each(|&v| visit(self.derivatives(Vec2::new(u, v)))));
+    }
+
     /// The unit normal. It is defined at the poles and apex of analytic surfaces too.
     pub fn normal(&self, uv: Vec2) -> Vec3 {
         let tilted = |frame: &Frame, latitude: f64| {

@@ -62,11 +62,13 @@ impl Adjacency {
         self.leaves.len()
     }
 
+    #[inline]
     pub fn leaf(&self, node: NodeId) -> Leaf {
         self.leaves[node.index()]
     }
 
     /// The leaf sorts that the body has faces of.
+    #[inline]
     pub fn present(&self) -> Sorts {
         Sorts(self.present)
     }
@@ -85,11 +87,13 @@ impl Adjacency {
     }
 
     /// A node's neighbours, sorted by leaf, then edge kind, then node.
+    #[inline]
     pub fn neighbours(&self, node: NodeId) -> &[Neighbour] {
         &self.neighbours[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
     }
 
     /// The sorts that a node has neighbours of.
+    #[inline]
     pub fn around(&self, node: NodeId) -> Sorts {
         self.around[node.index()]
     }
@@ -112,7 +116,7 @@ impl Adjacency {
 }
 
 /// Where each of `groups` groups begins in a list sorted by group, and where the last ends.
-fn starts(groups: usize, members: impl Iterator<Item = usize>) -> Vec<u32> {
+pub(super) fn starts(groups: usize, members: impl Iterator<Item = usize>) -> Vec<u32> {
     let mut starts = vec![0; groups + 1];
     members.for_each(|group| starts[group + 1] += 1);
     for group in 0..groups {

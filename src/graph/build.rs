@@ -10,6 +10,7 @@ use super::classes::same_surface;
 use super::link::{EdgeUse, Link};
 use super::{Adjacency, Graph, Node, NodeId, Rim, classify, ties};
 use crate::geometry::{Surface, Vec3};
+use crate::parallel::map_all;
 use crate::part::{Body, EdgeId, FaceId, Trim};
 
 /// No solid has more faces at one edge; the cap keeps their pairs few.
@@ -80,13 +81,32 @@ impl<'a> Graph<'a> {
 
         let mut network = UnGraph::with_capacity(sorted.len(), meetings.len());
         let leaves = sorted.iter().map(|(leaf, _)| *leaf).collect();
+        let largest = (sorted.iter())
+            .map(|(_, node)| {
+                let face = body.face(node.pieces[0]);
+                let way = match &face.surface {
+                    Surface::Plane { frame } => {
+                        if face.outward {
+                            frame.z
+                        } else {
+                            -frame.z
+                        }
+                    }
+                    surface => surface.frame().map_or(askew, |frame| frame.z * frame.z.dot(&askew).signum()),
+                };
+                (node.pieces[0], way)
+            })
+            .collect();
         for (_, node) in sorted {
             network.add_node(node);
         }
         let mut ends = Vec::with_capacity(meetings.len());
-        for shared in meetings.chunk_by(|a, b| a.0 == b.0) {
+        let pairs: Vec<_> = meetings.chunk_by(|a, b| a.0 == b.0).collect();
+        let links =
+            map_all(&pairs, |shared| Link::new(body, shared.iter().map(|(_, edge, uses)| (*edge, *uses))));
+        for (shared, link) in pairs.into_iter().zip(links) {
             let [a, b] = shared[0].0.map(|node| NodeIndex::new(node.index()));
-            network.add_edge(a, b, Link::new(body, shared.iter().map(|(_, edge, uses)| (*edge, *uses))));
+            network.add_edge(a, b, link);
             ends.push(shared[0].0);
         }
         let kinds = ends.iter().zip(network.edge_weights()).map(|([a, b], link)| (*a, *b, link.convexity));
@@ -97,6 +117,8 @@ impl<'a> Graph<'a> {
             adjacency,
             bearings,
             network,
+            largest,
+            askew,
             trims,
             nodes,
             sides,
@@ -184,7 +206,16 @@ fn node(
         let outer = rims.iter().map(reach).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
         rims.swap(0, outer.map_or(0, |(at, _)| at));
     }
-    Node { pieces, area, centroid, rims, lengthwise: OnceLock::new(), radii: OnceLock::new() }
+    Node {
+        pieces,
+        area,
+        centroid,
+        rims,
+        lengthwise: OnceLock::new(),
+        radii: OnceLock::new(),
+        strip: OnceLock::new(),
+        grid: OnceLock::new(),
+    }
 }
 
 /// A union-find over the body's vertices that is cheap to reset, so one serves all nodes.

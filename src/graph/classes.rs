@@ -43,8 +43,8 @@ impl Classes {
 
     /// Orders each class along its axis, and planes as the graph does.
     fn ordered(mut self, graph: &Graph) -> Self {
-        for members in &mut self.members {
-            members.sort_by(|a, b| graph.axial_place(*a).total_cmp(&graph.axial_place(*b)).then(a.cmp(b)));
+        for members in self.members.iter_mut().filter(|members| members.len() > 1) {
+            members.sort_by_cached_key(|node| (graph.axial_place(*node) as i64, *node));
         }
         self
     }
@@ -66,7 +66,7 @@ impl Classes {
 impl Graph<'_> {
     /// A plane's normal, or a round face's axis.
     pub fn direction(&self, node: NodeId) -> Option<Vec3> {
-        self.normal(node).or_else(|| Some(self.axis(node)?.direction))
+        self.normal(node).or_else(|| self.is(node, Sorts::AXIAL).then(|| self.largest[node.index()].1))
     }
 
     /// How far along its own axis a node's centroid lies, in steps that hide noise; 0 if it has no axis.

@@ -24,7 +24,7 @@ pub use link::Link;
 pub use space::{Array, Form, Hit};
 
 use crate::geometry::{Axis, Frame, Surface, Vec3};
-use crate::part::{Body, EdgeId, Face, FaceId, FaceNumber, Station, Trim};
+use crate::part::{Body, EdgeId, Face, FaceId, FaceNumber, Stations, Trim};
 use crate::terms::sort;
 pub use crate::terms::{Convexity, EdgeKinds, Leaf, Sorts};
 use classes::Classes;
@@ -40,6 +40,10 @@ pub struct Node {
     /// How far it reaches along its own axis, and away from it.
     lengthwise: OnceLock<[f64; 2]>,
     radii: OnceLock<[f64; 2]>,
+    /// What is known of a curved one as a strip.
+    strip: OnceLock<Box<space::Strip>>,
+    /// Points from all over a freeform one.
+    grid: OnceLock<Box<[Vec3]>>,
 }
 
 /// The edges of one loop, in no order.
@@ -51,6 +55,10 @@ pub struct Graph<'a> {
     /// Moves with the body. Ties are broken in it, never in the file's coordinates.
     pub bearings: Frame,
     network: UnGraph<Node, Link>,
+    /// By node: its largest piece, and a plane's normal or a round face's axis. They are asked for
+    /// all the time, so they lie close together.
+    largest: Vec<(FaceId, Vec3)>,
+    askew: Vec3,
     /// By face.
     trims: &'a [Option<Trim>],
     nodes: Vec<NodeId>,
@@ -58,8 +66,8 @@ pub struct Graph<'a> {
     sides: Vec<[NodeId; 2]>,
     /// The ends of each link in `network`, lesser first. They rise.
     ends: Vec<[NodeId; 2]>,
-    /// By edge, for splines.
-    stations: Vec<OnceLock<Vec<Station>>>,
+    /// By edge, for curved ones.
+    stations: Vec<OnceLock<Stations>>,
     directions: OnceLock<Classes>,
     axes: OnceLock<Classes>,
     surfaces: OnceLock<Classes>,
@@ -71,10 +79,19 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
+    /// Makes the indexes that nearly all rules need on several cores, if the body is large.
+    pub fn prepare(&self) {
+        if crate::parallel::is_worth_sharing(self.adjacency.node_count()) {
+            rayon::join(|| (self.directions(), self.envelope()), || (self.surfaces(), self.axes()));
+            self.leader(NodeId(0));
+        }
+    }
+
     pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.network.node_count() as u32).map(NodeId)
     }
 
+    #[inline]
     pub fn node(&self, node: NodeId) -> &Node {
         &self.network[NodeIndex::new(node.index())]
     }
@@ -89,15 +106,18 @@ impl<'a> Graph<'a> {
         faces.flat_map(|face| std::iter::once(face.number).chain(face.aliases.iter().copied()))
     }
 
+    #[inline]
     pub fn is(&self, node: NodeId, sorts: Sorts) -> bool {
         sorts.has(self.adjacency.leaf(node))
     }
 
     /// A node's largest piece.
+    #[inline]
     pub fn face(&self, node: NodeId) -> &'a Face {
-        self.body.face(self.node(node).pieces[0])
+        self.body.face(self.largest[node.index()].0)
     }
 
+    #[inline]
     pub fn surface(&self, node: NodeId) -> &'a Surface {
         &self.face(node).surface
     }
@@ -113,22 +133,30 @@ impl<'a> Graph<'a> {
     }
 
     /// A plane's normal, out of the material.
+    #[inline]
     pub fn normal(&self, node: NodeId) -> Option<Vec3> {
-        let face = self.face(node);
-        let Surface::Plane { frame } = &face.surface else { return None };
-        Some(if face.outward { frame.z } else { -frame.z })
+        self.is(node, Sorts::PLANE).then(|| self.largest[node.index()].1).or_else(|| self.odd_normal(node))
+    }
+
+    /// That of a plane which could not be trimmed, and so is of no sort.
+    fn odd_normal(&self, node: NodeId) -> Option<Vec3> {
+        let is_plane =
+            self.adjacency.leaf(node) == Leaf::UNKNOWN && matches!(self.surface(node), Surface::Plane { .. });
+        is_plane.then(|| self.largest[node.index()].1)
     }
 
     /// The axis of a cylinder, cone or torus. Parallel axes point the same way, however the file
     /// spells them.
+    #[inline]
     pub fn axis(&self, node: NodeId) -> Option<Axis> {
-        let frame = self.surface(node).frame().filter(|_| self.is(node, Sorts::AXIAL))?;
-        Some(Axis { origin: frame.origin, direction: frame.z * frame.z.dot(&self.askew()).signum() })
+        let frame = self.is(node, Sorts::AXIAL).then(|| self.surface(node).frame())??;
+        Some(Axis { origin: frame.origin, direction: self.largest[node.index()].1 })
     }
 
     /// A direction that moves with the body, and lies along nothing in it.
+    #[inline]
     pub fn askew(&self) -> Vec3 {
-        self.bearings.direction(&ties::ASKEW)
+        self.askew
     }
 
     /// How two nodes meet, if they are neighbours.
@@ -143,6 +171,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The node on the other side of one of `node`'s edges. `None` at the border of an open shell.
+    #[inline]
     pub fn across(&self, node: NodeId, edge: EdgeId) -> Option<NodeId> {
         self.sides[edge.0 as usize].into_iter().find(|&side| side != node)
     }

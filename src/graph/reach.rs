@@ -25,17 +25,16 @@ impl Graph<'_> {
     pub fn edge_reach(&self, id: EdgeId, direction: &Vec3) -> [f64; 2] {
         let edge = self.body.edge(id);
         match edge.curve {
-            Curve::Nurbs(_) => {
-                edge.reach_by(self.stations[id.0 as usize].get_or_init(|| edge.stations()), direction)
-            }
-            _ => edge.reach(direction),
+            Curve::Line { .. } => edge.reach(direction),
+            _ => edge.reach_by(self.stations[id.0 as usize].get_or_init(|| edge.stations()), direction),
         }
     }
 
     /// The least and the greatest of `direction · point` over the nodes, for a unit `direction`.
     /// With no nodes they are infinite, and the wrong way round.
     pub fn reach(&self, nodes: &[NodeId], direction: &Vec3) -> [f64; 2] {
-        let of_node = |&node: &NodeId| match self.axis(node).map(|axis| axis.direction) {
+        let of_node = |&node: &NodeId| match self.is(node, Sorts::AXIAL).then(|| self.largest[node.index()].1)
+        {
             // Most questions are about a face's own axis, and are asked again and again.
             Some(own) if own.cross(direction).norm_squared() < 1e-20 => {
                 let [low, high] = *self.node(node).lengthwise.get_or_init(|| self.node_reach(node, &own));
@@ -50,11 +49,17 @@ impl Graph<'_> {
         let mut reach =
             self.outer_edges(node).map(|edge| self.edge_reach(edge, direction)).fold(NOWHERE, join);
         if !self.is(node, Sorts::PLANE.or(Sorts::CYLINDER)) {
-            for (face, trim) in self.trims(node) {
-                summits(face, trim, direction, |point| reach = join(reach, [point.dot(direction); 2]));
-            }
+            self.summits(node, direction, |point| reach = join(reach, [point.dot(direction); 2]));
         }
         reach
+    }
+
+    fn summits(&self, node: NodeId, direction: &Vec3, mut visit: impl FnMut(Vec3)) {
+        if !self.is(node, Sorts::FREEFORM) {
+            return self.trims(node).for_each(|(face, trim)| summits(face, trim, direction, &mut visit));
+        }
+        let all = || self.trims(node).flat_map(|(face, trim)| grid(&face.surface, trim)).collect();
+        self.node(node).grid.get_or_init(all).iter().copied().for_each(visit);
     }
 
     /// The least and the greatest distance of the nodes' edges from `axis`. A face that closes over
@@ -71,6 +76,10 @@ impl Graph<'_> {
             }
             let edges = self.node(node).rims.iter().flatten();
             reach = edges.map(|edge| edge_distances(self.body.edge(*edge), axis)).fold(reach, join);
+            if self.is(node, Sorts::FREEFORM) {
+                self.summits(node, &axis.direction, |point| reach = join(reach, [axis.distance(&point); 2]));
+                continue;
+            }
             for (face, trim) in self.trims(node) {
                 let mut add = |point: Vec3| reach = join(reach, [axis.distance(&point); 2]);
                 match &face.surface {
@@ -154,16 +163,18 @@ fn summits(face: &Face, trim: &Trim, direction: &Vec3, mut visit: impl FnMut(Vec
                 }
             }
         }
-        Surface::Freeform(_) => {
-            const STEPS: u32 = 6;
-            let [low, high] = trim.bounds;
-            let share = |step: u32| (f64::from(step) / f64::from(STEPS)).clamp(1e-6, 1.0 - 1e-6);
-            let grid = (0..=STEPS).flat_map(|i| (0..=STEPS).map(move |j| Vec2::new(share(i), share(j))));
-            let places = grid.map(|shares| low + (high - low).component_mul(&shares));
-            places.filter(|uv| trim.contains(*uv)).for_each(|uv| visit(surface.point(uv)));
-        }
-        Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Unknown => {}
+        Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Freeform(_) | Surface::Unknown => {}
     }
+}
+
+/// A freeform face has no summits that could be worked out, so these points stand for them.
+fn grid<'f>(surface: &'f Surface, trim: &'f Trim) -> impl Iterator<Item = Vec3> + 'f {
+    const STEPS: u32 = 6;
+    let [low, high] = trim.bounds;
+    let share = |step: u32| (f64::from(step) / f64::from(STEPS)).clamp(1e-6, 1.0 - 1e-6);
+    let grid = (0..=STEPS).flat_map(move |i| (0..=STEPS).map(move |j| Vec2::new(share(i), share(j))));
+    let places = grid.map(move |shares| low + (high - low).component_mul(&shares));
+    places.filter(|uv| trim.contains(*uv)).map(|uv| surface.point(uv))
 }
 
 /// The least and the greatest distance of an edge from an axis.

@@ -3,6 +3,7 @@
 
 mod check;
 mod define;
+mod few;
 pub mod function;
 mod library;
 mod lint;
@@ -67,6 +68,14 @@ fn program(sources: &[Source], default_rules: bool) -> Result<(Program, slips::M
     let rivalry = rivalry::Rivalry::declared(&library, &mut remarks);
     let (mut program, uses, mut mentions) = check::check(&library, &rivalry, &mut remarks);
     mentions.kinds.extend(library.kinds_named());
+    // Recursive bodies add a few more.
+    if let Some((span, _)) = program.expr_notes.get(program::ExprId::CAPACITY / 2) {
+        remarks.push(Diagnostic::error(
+            *span,
+            "the rules have too many expressions",
+            "use fewer files at once",
+        ));
+    }
     if !remarks.iter().any(|remark| remark.is_error) {
         let reads = strata::stratify(&mut program, &uses, &mut remarks);
         rivalry.stage(&mut program, &reads, &mut remarks);

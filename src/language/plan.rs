@@ -285,8 +285,13 @@ impl<'p> Planner<'p> {
             GoalKind::Distinct(..) => !goal.reads.has(slot) || !goal.reads.within(touched),
             _ => true,
         });
-        let mut walk =
-            Walk { slot, sorts: self.take_sorts(slot), anchors, onward: Vec::new(), twin_is_higher: None };
+        let mut walk = Walk {
+            slot,
+            sorts: self.take_sorts(slot),
+            anchors: anchors.into(),
+            onward: Vec::new(),
+            twin_is_higher: None,
+        };
         // An explanation wants to see the step that really fails, so only a search looks ahead.
         for goal in self.pending.iter().filter(|_| self.results.is_some()) {
             match goal.kind {
@@ -424,28 +429,27 @@ impl<'p> Planner<'p> {
 
     fn lookup(&self, atom: &Atom) -> Lookup {
         let relation = &self.definitions[atom.relation.index()];
-        let mut lookup =
-            Lookup { relation: atom.relation, keyed: 0, used: 0, key: Vec::new(), rest: Vec::new() };
+        let (mut keyed, mut used, mut key, mut rest) = (0, 0, Vec::new(), Vec::new());
         let mut known = self.done.bound;
         for (column, (argument, ty)) in atom.arguments.iter().zip(&relation.columns).enumerate() {
-            lookup.used |= u8::from(argument.is_some()) << column;
+            used |= u8::from(argument.is_some()) << column;
             match *argument {
                 None => {}
                 Some(slot)
                     if self.is_bound(slot) && ty.dimension().is_none() && relation.form != Form::Table =>
                 {
-                    lookup.keyed |= 1 << column;
-                    lookup.key.push(slot);
+                    keyed |= 1 << column;
+                    key.push(slot);
                 }
                 Some(slot) if known.has(slot) => {
-                    lookup.rest.push(Cell::Compare(slot, ty.dimension().unwrap_or(Dimension::NONE)));
+                    rest.push(Cell::Compare(slot, ty.dimension().unwrap_or(Dimension::NONE)));
                 }
                 Some(slot) => {
                     known |= Slots::of([slot]);
-                    lookup.rest.push(Cell::Bind(slot));
+                    rest.push(Cell::Bind(slot));
                 }
             }
         }
-        lookup
+        Lookup { relation: atom.relation, keyed, used, key: key.into(), rest: rest.into() }
     }
 }

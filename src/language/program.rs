@@ -1,9 +1,12 @@
 //! Checked and planned rules: plain data that the engine runs on any body.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
+use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+pub use super::few::Few;
 use super::function::Function;
 use super::source::{Diagnostic, Source, Span};
 use super::syntax::{Comparison, Form, Operator, Role};
@@ -97,8 +100,6 @@ macro_rules! ids {
 }
 
 ids! {
-    /// An index into [`Program::exprs`].
-    ExprId,
     /// An index into [`Program::definitions`].
     DefinitionId,
     /// An index into [`Program::rules`].
@@ -107,6 +108,23 @@ ids! {
     TextId,
     /// The place of a word in the vocabulary.
     WordId,
+}
+
+/// An index into [`Program::exprs`]. Most expressions are plain variables, so the low byte tells
+/// their slot, and the engine need not look them up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct ExprId(u32);
+
+impl ExprId {
+    pub const CAPACITY: usize = 1 << 24;
+
+    pub fn index(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    pub fn slot(self) -> Option<Slot> {
+        (self.0 as u8).checked_sub(1)
+    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -118,6 +136,9 @@ pub struct Program {
     /// The place and type of each of `exprs`.
     pub expr_notes: Vec<(Span, Ty)>,
     pub texts: Vec<String>,
+    /// The way back from `texts`, made on first use.
+    #[serde(skip)]
+    pub text_ids: OnceLock<FxHashMap<String, TextId>>,
     pub selections: Vec<Vec<Pick>>,
     pub definitions: Vec<Definition>,
     /// Each set of relations that depend on each other.
@@ -144,6 +165,19 @@ impl Program {
 
     pub fn expr(&self, id: ExprId) -> &Expr {
         &self.exprs[id.index()]
+    }
+
+    pub fn add_expr(&mut self, expr: Expr, span: Span, ty: Ty) -> ExprId {
+        let slot = if let Expr::Slot(slot) = expr { u32::from(slot) + 1 } else { 0 };
+        self.exprs.push(expr);
+        self.expr_notes.push((span, ty));
+        ExprId((self.exprs.len() as u32 - 1) << 8 | slot)
+    }
+
+    /// The id of a text that stands in the rules.
+    pub fn text_id(&self, text: &str) -> Option<TextId> {
+        let ids = self.text_ids.get_or_init(|| self.texts.iter().cloned().zip((0..).map(TextId)).collect());
+        ids.get(text).copied()
     }
 
     pub fn selection(&self, selection: Selection) -> &[Pick] {
@@ -413,7 +447,7 @@ pub enum Action {
 pub struct Walk {
     pub slot: Slot,
     pub sorts: Sorts,
-    pub anchors: Vec<(Slot, EdgeKinds)>,
+    pub anchors: Few<(Slot, EdgeKinds)>,
     /// Later steps want a neighbour of each of these sorts, so a face that lacks one is not tried.
     pub onward: Vec<Sorts>,
     /// An interchangeable variable will need a face with a higher number (or, if false, a lower one)
@@ -453,9 +487,9 @@ pub struct Lookup {
     /// One bit for each column.
     pub keyed: u8,
     pub used: u8,
-    pub key: Vec<Slot>,
+    pub key: Few<Slot>,
     /// What to do with each used column that is not keyed.
-    pub rest: Vec<Cell>,
+    pub rest: Few<Cell>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -471,18 +505,18 @@ pub enum Expr {
     Text(TextId),
     Flag(bool),
     Slot(Slot),
-    Format(Vec<ExprId>),
+    Format(Few<ExprId>),
     Negate(ExprId),
     Not(ExprId),
     Binary(Operator, ExprId, ExprId),
     Compare(Comparison, ExprId, ExprId, Margin),
     If(ExprId, ExprId, ExprId),
-    Set(Vec<ExprId>),
+    Set(Few<ExprId>),
     Field(ExprId, Field),
-    Word(WordId, Vec<ExprId>),
-    Function(Function, Vec<ExprId>),
+    Word(WordId, Few<ExprId>),
+    Function(Function, Few<ExprId>),
     /// A test, measure or constant.
-    Call(DefinitionId, Vec<ExprId>),
+    Call(DefinitionId, Few<ExprId>),
     Chain(ExprId, DefinitionId),
     /// The face has an edge of one of these kinds.
     Touches(ExprId, EdgeKinds),

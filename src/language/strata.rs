@@ -172,8 +172,6 @@ fn twin(
         variables[usize::from(slot)],
     );
     variables.push(Variable { named: false, ..original });
-    let kind = GoalKind::Assign(twin, ExprId(program.exprs.len() as u32));
-    program.exprs.push(Expr::Slot(slot));
-    program.expr_notes.push((span, original.ty));
+    let kind = GoalKind::Assign(twin, program.add_expr(Expr::Slot(slot), span, original.ty));
     Some((twin, Goal { kind, span, reads: Slots::of([slot]), binds: Slots::of([twin]), costly: false }))
 }

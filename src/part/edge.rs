@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
 use super::Edge;
-use crate::geometry::{Curve, Vec3};
+use crate::geometry::{Curve, Vec2, Vec3};
 
 /// Four-point Gauss–Legendre places and weights on 0..1.
 pub const GAUSS: [(f64, f64); 4] = [
@@ -94,46 +94,54 @@ impl Edge {
     }
 
     /// The least and the greatest of `direction · point` along the edge.
+    #[inline]
     pub fn reach(&self, direction: &Vec3) -> [f64; 2] {
-        let [from, to] = self.range;
-        let mut reach = [f64::INFINITY, f64::NEG_INFINITY];
-        let mut add = |height: f64| reach = [reach[0].min(height), reach[1].max(height)];
-        let (frame, a, b) = match &self.curve {
-            Curve::Circle { frame, radius } => (frame, radius, radius),
-            Curve::Ellipse { frame, a, b } => (frame, a, b),
-            Curve::Line { .. } => {
-                self.range.into_iter().for_each(|t| add(self.curve.point(t).dot(direction)));
-                return reach;
-            }
-            Curve::Nurbs(_) => return self.reach_by(&self.stations(), direction),
+        let Curve::Line { origin, direction: along } = &self.curve else {
+            return self.reach_by(&self.stations(), direction);
         };
-        let (middle, x, y) =
-            (frame.origin.dot(direction), a * frame.x.dot(direction), b * frame.y.dot(direction));
-        let swing = (x * x + y * y).sqrt();
-        if swing < 1e-9 || to - from >= TAU - 1e-9 {
-            return [middle - swing, middle + swing];
-        }
-        self.range.into_iter().for_each(|t| add(middle + x * t.cos() + y * t.sin()));
-        let top = y.atan2(x);
-        for (t, height) in [(top, middle + swing), (top + PI, middle - swing)] {
-            if (t - from).rem_euclid(TAU) <= to - from {
-                add(height);
-            }
-        }
-        reach
+        let [a, b] = self.range.map(|t| (origin + along * t).dot(direction));
+        if a < b { [a, b] } else { [b, a] }
     }
 
-    /// The curve at the ends of its spans. Kept, they make each further [`reach_by`](Self::reach_by) quick.
-    pub fn stations(&self) -> Vec<Station> {
+    /// Kept, they make each further [`reach_by`](Self::reach_by) quick.
+    pub fn stations(&self) -> Stations {
         let station = |parameter: f64| {
             let (point, rate) = self.curve.point_and_derivative(parameter);
             Station { parameter, point, rate }
         };
-        self.spans().into_iter().map(station).collect()
+        match self.curve {
+            Curve::Nurbs(_) => Stations::Spans(self.spans().into_iter().map(station).collect()),
+            _ if self.range[1] - self.range[0] >= TAU - 1e-9 => Stations::Ends([Vec2::x(); 2]),
+            _ => Stations::Ends(self.range.map(f64::sin_cos).map(|(sin, cos)| Vec2::new(cos, sin))),
+        }
     }
 
-    /// Like [`reach`](Self::reach), for a spline whose stations are known.
-    pub fn reach_by(&self, stations: &[Station], direction: &Vec3) -> [f64; 2] {
+    /// Like [`reach`](Self::reach), for an edge whose stations are known.
+    pub fn reach_by(&self, stations: &Stations, direction: &Vec3) -> [f64; 2] {
+        let (frame, a, b, [start, end]) = match (&self.curve, stations) {
+            (_, Stations::Spans(stations)) => return self.spline_reach(stations, direction),
+            (Curve::Circle { frame, radius }, Stations::Ends(ends)) => (frame, radius, radius, ends),
+            (Curve::Ellipse { frame, a, b }, Stations::Ends(ends)) => (frame, a, b, ends),
+            _ => return self.reach(direction),
+        };
+        let (middle, sweep) = (frame.origin.dot(direction), self.range[1] - self.range[0]);
+        let top = Vec2::new(a * frame.x.dot(direction), b * frame.y.dot(direction));
+        let swing = top.norm();
+        if swing < 1e-9 || sweep >= TAU - 1e-9 {
+            return [middle - swing, middle + swing];
+        }
+        let [first, last] = [start, end].map(|it| middle + top.x * it.x + top.y * it.y);
+        let passes = |way: Vec2| match (start.perp(&way) > 0.0, way.perp(end) > 0.0) {
+            (after, before) if sweep > PI => after || before,
+            (after, before) => after && before,
+        };
+        [
+            if passes(-top) { middle - swing } else { first.min(last) },
+            if passes(top) { middle + swing } else { first.max(last) },
+        ]
+    }
+
+    fn spline_reach(&self, stations: &[Station], direction: &Vec3) -> [f64; 2] {
         let widened = |[low, high]: [f64; 2], height: f64| [low.min(height), high.max(height)];
         let heights = stations.iter().map(|station| station.point.dot(direction));
         let mut reach = heights.fold([f64::INFINITY, f64::NEG_INFINITY], widened);
@@ -153,6 +161,13 @@ impl Edge {
         }
         reach
     }
+}
+
+pub enum Stations {
+    /// A spline at the ends of its spans.
+    Spans(Box<[Station]>),
+    /// The cosine and sine of a conic's parameter at both ends.
+    Ends([Vec2; 2]),
 }
 
 /// A point of a curve, with its parameter and derivative.

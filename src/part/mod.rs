@@ -18,7 +18,7 @@ use serde::Serialize;
 
 use crate::error::Remark;
 use crate::geometry::{Curve, Precision, Surface, Vec2, Vec3};
-pub use edge::{GAUSS, Station};
+pub use edge::{GAUSS, Stations};
 pub use tolerance::{Datum, Tolerance};
 pub use trim::{Outline, Side, Trim, nearest_turn};
 

@@ -2,6 +2,7 @@
 
 use crate::geometry::{Frame, Vec3};
 use crate::graph::{Graph, NodeId, ties};
+use crate::parallel::map_all;
 use crate::part::sew::Extent;
 
 /// Only the directions with the most area are tried as the box's axes.
@@ -51,7 +52,7 @@ impl Graph<'_> {
                     Extent::of([frame.local(&self.node(node).centroid)])
                 }
             };
-            let mut nodes: Vec<Extent> = self.node_ids().map(of_node).collect();
+            let mut nodes: Vec<Extent> = map_all(&self.node_ids().collect::<Vec<_>>(), |node| of_node(*node));
             let mut extent = Extent::of(nodes.iter().flat_map(|it| [it.low, it.high]));
             if nodes.is_empty() {
                 extent = Extent::of([Vec3::zeros()]);

@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 pub use arrays::{Array, Form};
 pub use envelope::Envelope;
 pub use rays::Hit;
+pub(super) use strips::Strip;
 
 use super::{Graph, NodeId, Rim, Sorts};
 use crate::geometry::Vec3;

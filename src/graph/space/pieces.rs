@@ -2,9 +2,12 @@
 //! later cut has parted it.
 
 use petgraph::unionfind::UnionFind;
+use smallvec::SmallVec;
 
 use crate::geometry::{Vec2, Vec3};
+use crate::graph::adjacency::starts;
 use crate::graph::{Convexity, Graph, NodeId, Sorts, ties};
+use crate::parallel::map_all;
 use crate::part::nearest_turn;
 use crate::part::sew::BoxTree;
 
@@ -22,6 +25,8 @@ pub(super) struct Pieces {
     leaders: Vec<NodeId>,
     /// All nodes, by leader.
     by_leader: Vec<NodeId>,
+    /// By node: where those that it leads begin, and where the last end.
+    starts: Vec<u32>,
 }
 
 impl Graph<'_> {
@@ -32,9 +37,8 @@ impl Graph<'_> {
 
     /// All the pieces of that face.
     pub fn whole(&self, node: NodeId) -> &[NodeId] {
-        let (Pieces { leaders, by_leader }, leader) = (self.pieces(), self.leader(node));
-        let rest = &by_leader[by_leader.partition_point(|it| leaders[it.index()] < leader)..];
-        &rest[..rest.iter().take_while(|it| leaders[it.index()] == leader).count()]
+        let (Pieces { by_leader, starts, .. }, leader) = (self.pieces(), self.leader(node).index());
+        &by_leader[starts[leader] as usize..starts[leader + 1] as usize]
     }
 
     fn pieces(&self) -> &Pieces {
@@ -70,18 +74,24 @@ impl Graph<'_> {
             let leaders: Vec<NodeId> = roots.iter().map(|&root| largest[root as usize]).collect();
             let mut by_leader: Vec<NodeId> = self.node_ids().collect();
             by_leader.sort_by_key(|node| leaders[node.index()]);
-            Pieces { leaders, by_leader }
+            let starts = starts(leaders.len(), leaders.iter().map(|leader| leader.index()));
+            Pieces { leaders, by_leader, starts }
         })
     }
 
     fn near_pairs(&self, nodes: &[NodeId]) -> Vec<[NodeId; 2]> {
+        let ordered = |a: NodeId, b: NodeId| [a.min(b), a.max(b)];
+        if nodes.len() <= NEAREST + 1 {
+            let all = (0..nodes.len()).flat_map(|a| (0..a).map(move |b| ordered(nodes[a], nodes[b])));
+            return all.collect();
+        }
         let extent = |node: NodeId| self.envelope().nodes[node.index()];
         let tree = BoxTree::new(nodes.iter().map(|&node| extent(node)));
-        let mut pairs = Vec::new();
-        for &node in nodes {
-            let near = tree.nearest(&extent(node), NEAREST + 1).map(|at| nodes[at]);
-            pairs.extend(near.map(|other| [node.min(other), node.max(other)]));
-        }
+        let near = map_all(nodes, |&node| {
+            let near = tree.nearest(&extent(node), NEAREST + 1).filter(|at| nodes[*at] != node);
+            near.map(|at| ordered(node, nodes[at])).collect::<SmallVec<[_; 8]>>()
+        });
+        let mut pairs: Vec<_> = near.into_iter().flatten().collect();
         pairs.sort_unstable();
         pairs.dedup();
         pairs

@@ -89,19 +89,21 @@ impl Graph<'_> {
         let (face, trim) = (self.body.face(id), self.trim(id)?);
         let (surface, ahead) =
             (&face.surface, |distance: f64| self.body.precision.length < distance && distance < reach);
-        let nearest = |crossings: &mut dyn Iterator<Item = (f64, Vec2)>| {
-            crossings
-                .filter(|(distance, uv)| ahead(*distance) && trim.contains(*uv))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
+        let mut nearest: Option<(f64, Vec2)> = None;
+        let mut offer = |distance: f64, uv: &dyn Fn() -> Vec2| {
+            if ahead(distance) && nearest.is_none_or(|(known, _)| distance < known) {
+                nearest = Some((distance, uv())).filter(|(_, uv)| trim.contains(*uv)).or(nearest);
+            }
         };
-        let (distance, uv) = if matches!(surface, Surface::Freeform(_)) {
+        if matches!(surface, Surface::Freeform(_)) {
             let net = self.targets().nets[id.0 as usize].get_or_init(|| Net::new(surface, trim.bounds));
-            nearest(&mut net.crossings(surface, ray))?
+            net.crossings(surface, ray, reach).for_each(|(distance, uv)| offer(distance, &|| uv));
         } else {
-            let placed =
-                |distance| (distance, surface.parameters(&(ray.origin + ray.direction * distance), None));
-            nearest(&mut surface.crossings(ray).into_iter().filter(|distance| ahead(*distance)).map(placed))?
-        };
+            for &distance in &surface.crossings(ray) {
+                offer(distance, &|| surface.parameters(&(ray.origin + ray.direction * distance), None));
+            }
+        }
+        let (distance, uv) = nearest?;
         Some(Hit { node: self.node_of(id), distance, normal: face.normal(uv) })
     }
 }

@@ -3,6 +3,8 @@
 //! torus runs round its axis, and so does a freeform face that is like a short cone. Other freeform
 //! faces run the way in which they are least curved.
 
+use std::sync::OnceLock;
+
 use smallvec::SmallVec;
 
 use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3};
@@ -13,6 +15,7 @@ use crate::part::{Face, Trim};
 const SLENDER: f64 = 0.2;
 
 /// The cross-section of a curved strip.
+#[derive(Clone, Copy)]
 pub struct Section {
     /// Negative where the face is hollow.
     pub radius: f64,
@@ -20,9 +23,23 @@ pub struct Section {
     pub turn: f64,
 }
 
+#[derive(Default)]
+pub struct Strip {
+    section: OnceLock<Option<Section>>,
+    flanks: OnceLock<SmallVec<[(NodeId, bool); 4]>>,
+}
+
 impl Graph<'_> {
+    fn strip(&self, node: NodeId) -> Option<&Strip> {
+        (!self.is(node, Sorts::PLANE)).then(|| &**self.node(node).strip.get_or_init(Box::default))
+    }
+
     /// The neighbours along a curved strip's two long sides, each with which side that is.
-    pub fn flanks(&self, node: NodeId) -> SmallVec<[(NodeId, bool); 4]> {
+    pub fn flanks(&self, node: NodeId) -> &[(NodeId, bool)] {
+        self.strip(node).map_or(&[], |strip| strip.flanks.get_or_init(|| self.find_flanks(node)))
+    }
+
+    fn find_flanks(&self, node: NodeId) -> SmallVec<[(NodeId, bool); 4]> {
         let mut flanks = SmallVec::new();
         for (face, trim) in self.trims(node) {
             let Some(along) = lengthwise(face, trim) else { continue };
@@ -96,6 +113,10 @@ impl Graph<'_> {
 
     /// `None` for a face that is straight across.
     pub fn section(&self, node: NodeId) -> Option<Section> {
+        *self.strip(node)?.section.get_or_init(|| self.find_section(node))
+    }
+
+    fn find_section(&self, node: NodeId) -> Option<Section> {
         let (face, trim) = self.trims(node).next()?;
         let (sign, size) = (if face.outward { 1.0 } else { -1.0 }, trim.bounds[1] - trim.bounds[0]);
         let (radius, turn) = match face.surface {

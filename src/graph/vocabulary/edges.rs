@@ -2,7 +2,7 @@
 
 use super::space::distinct;
 use super::word::{measure, test};
-use super::{Call, Chapter, Type};
+use super::{Call, Chapter, Nodes, Type};
 use crate::geometry::{Curve, Frame, Vec3};
 use crate::graph::{Graph, NodeId, Rim, Sorts, ties};
 use crate::part::Edge;
@@ -148,6 +148,6 @@ fn arc<'a>(call: &Call<'a>) -> Option<(&'a Frame, f64)> {
     ties::greatest(arcs, |arc| arc.1)
 }
 
-fn along(graph: &Graph, node: NodeId, rim: &Rim) -> Vec<NodeId> {
+fn along(graph: &Graph, node: NodeId, rim: &Rim) -> Nodes {
     distinct(rim.iter().filter_map(|edge| graph.across(node, *edge)))
 }

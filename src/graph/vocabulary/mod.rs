@@ -16,7 +16,7 @@ mod walls;
 mod word;
 
 pub use thickness::main_wall;
-pub use word::{Answer, Argument, Call, Dimension, Meaning, Type, Word};
+pub use word::{Answer, Argument, Call, Dimension, Meaning, Nodes, Type, Word};
 
 /// Words on one subject, under the heading that the reference gives them.
 pub struct Chapter {

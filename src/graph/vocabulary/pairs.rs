@@ -98,7 +98,7 @@ pub const PAIRS: Chapter = Chapter {
             &[("face", Type::Face(Sorts::PLANE.or(Sorts::ROUND)))],
             Type::Faces,
             "All the faces for which `same_surface` holds with this one.",
-            |call| call.graph.surfaces().of(call.face(0)).to_vec().into(),
+            |call| call.graph.surfaces().of(call.face(0)).into(),
         ),
         measure(
             "next_on_surface",

@@ -1,7 +1,7 @@
 //! Where the air is: rays, the envelope, and faces that a cut has parted.
 
 use super::word::{measure, test};
-use super::{Call, Chapter, Type};
+use super::{Call, Chapter, Nodes, Type};
 use crate::geometry::Vec3;
 use crate::graph::{Hit, NodeId, Sorts};
 
@@ -74,7 +74,13 @@ pub const AIR: Chapter = Chapter {
             &[FACES],
             Type::Faces,
             "The faces with their other pieces: what lies on the same surface, with only air between.",
-            |call| distinct(call.faces(0).iter().flat_map(|&node| call.graph.whole(node)).copied()).into(),
+            |call| match call.faces(0) {
+                [only] => call.graph.whole(*only).into(),
+                faces => {
+                    let leaders = distinct(faces.iter().map(|&node| call.graph.leader(node)));
+                    leaders.iter().flat_map(|&node| call.graph.whole(node)).copied().collect::<Nodes>().into()
+                }
+            },
         ),
         measure(
             "leader",
@@ -137,8 +143,8 @@ pub(super) fn unit(call: &Call, at: usize) -> Option<Vec3> {
     call.vector(at).try_normalize(1e-12)
 }
 
-pub(super) fn distinct(nodes: impl Iterator<Item = NodeId>) -> Vec<NodeId> {
-    let mut nodes: Vec<_> = nodes.collect();
+pub(super) fn distinct(nodes: impl Iterator<Item = NodeId>) -> Nodes {
+    let mut nodes: Nodes = nodes.collect();
     nodes.sort_unstable();
     nodes.dedup();
     nodes

@@ -21,7 +21,7 @@ pub const STRIPS: Chapter = Chapter {
             Type::Faces,
             "The neighbours along a curved face's length. A cylinder or a slender cone's sector runs along its \
              axis, another cone or a torus round it, and a freeform face the way in which it is least curved.",
-            |call| distinct(call.graph.flanks(call.face(0)).into_iter().map(|flank| flank.0)).into(),
+            |call| distinct(call.graph.flanks(call.face(0)).iter().map(|flank| flank.0)).into(),
         ),
         test(
             "lies_between",
@@ -174,7 +174,7 @@ fn widest_gap(call: &Call) -> Option<(f64, Vec3)> {
         .iter()
         .flat_map(|&node| call.graph.normals(node))
         .map(|normal| frame.local(&normal).xy());
-    let mut angles: Vec<f64> =
+    let mut angles: smallvec::SmallVec<[f64; 16]> =
         seen.filter(|normal| normal.norm() > 0.1).map(|normal| normal.y.atan2(normal.x)).collect();
     angles.sort_by(f64::total_cmp);
     angles.push(angles.first()? + TAU);

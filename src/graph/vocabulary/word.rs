@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
 use crate::geometry::Vec3;
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::solid::Sweep;
@@ -99,6 +101,7 @@ pub struct Call<'a> {
 }
 
 impl Call<'_> {
+    #[inline]
     pub fn face(&self, at: usize) -> NodeId {
         match self.arguments[at] {
             Argument::Face(node) => node,
@@ -106,6 +109,7 @@ impl Call<'_> {
         }
     }
 
+    #[inline]
     pub fn faces(&self, at: usize) -> &[NodeId] {
         match &self.arguments[at] {
             Argument::Face(node) => std::slice::from_ref(node),
@@ -114,6 +118,7 @@ impl Call<'_> {
         }
     }
 
+    #[inline]
     pub fn number(&self, at: usize) -> f64 {
         match self.arguments[at] {
             Argument::Number(number) => number,
@@ -122,6 +127,7 @@ impl Call<'_> {
     }
 
     /// A point, or a direction, which need not have unit length.
+    #[inline]
     pub fn vector(&self, at: usize) -> Vec3 {
         match self.arguments[at] {
             Argument::Vector(vector) => vector,
@@ -143,17 +149,20 @@ impl Call<'_> {
         }
     }
 
+    #[cold]
     fn mistyped(&self, at: usize) -> ! {
         unreachable!("a word reads argument {at} as another type than it declares: {:?}", self.arguments[at])
     }
 }
+
+pub type Nodes = SmallVec<[NodeId; 8]>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
     None,
     Face(NodeId),
     /// In any order.
-    Faces(Vec<NodeId>),
+    Faces(Nodes),
     Number(f64),
     Vector(Vec3),
     Text(Cow<'static, str>),
@@ -163,6 +172,7 @@ pub enum Answer {
 macro_rules! answer_from {
     ($($variant:ident($from:ty)),*) => {$(
         impl From<$from> for Answer {
+            #[inline]
             fn from(value: $from) -> Self {
                 Self::$variant(value.into())
             }
@@ -170,7 +180,16 @@ macro_rules! answer_from {
     )*};
 }
 
-answer_from!(Face(NodeId), Faces(Vec<NodeId>), Number(f64), Vector(Vec3), Text(String), Text(&'static str));
+answer_from!(
+    Face(NodeId),
+    Faces(Nodes),
+    Faces(Vec<NodeId>),
+    Faces(&[NodeId]),
+    Number(f64),
+    Vector(Vec3),
+    Text(String),
+    Text(&'static str)
+);
 
 impl From<Sweep> for Answer {
     fn from(sweep: Sweep) -> Self {

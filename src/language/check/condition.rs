@@ -175,7 +175,7 @@ impl<'a> Checker<'a, '_, '_> {
             return self.clash(expr.text, value.ty, wanted);
         }
         if value.ty.is_member_of(wanted) {
-            value = self.combine(program::Expr::Set(vec![value.id]), expr.text, wanted, &[value]);
+            value = self.combine(program::Expr::Set(vec![value.id].into()), expr.text, wanted, &[value]);
         }
         self.held(expr.text, value, goals)
     }

@@ -32,10 +32,7 @@ const FOLDS: [(&str, Fold); 9] = [
 impl<'a> Checker<'a, '_, '_> {
     pub fn push(&mut self, expr: program::Expr, text: &str, ty: Ty) -> ExprId {
         let span = self.span(text);
-        let program = &mut self.compiler.program;
-        program.exprs.push(expr);
-        program.expr_notes.push((span, ty));
-        ExprId(program.exprs.len() as u32 - 1)
+        self.compiler.program.add_expr(expr, span, ty)
     }
 
     /// An expression that reads what its `parts` read.
@@ -411,8 +408,8 @@ impl<'a> Checker<'a, '_, '_> {
     }
 }
 
-pub fn ids(values: &[Typed]) -> Vec<ExprId> {
-    values.iter().map(|value| value.id).collect()
+pub fn ids(values: &[Typed]) -> program::Few<ExprId> {
+    values.iter().map(|value| value.id).collect::<Vec<_>>().into()
 }
 
 /// The type of a product, or with `power` -1 of a quotient.

@@ -22,23 +22,28 @@ impl Extent {
         (0..3).all(|i| self.low[i] <= point[i] && point[i] <= self.high[i])
     }
 
+    #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
-        (0..3).all(|i| self.low[i] <= other.high[i] && other.low[i] <= self.high[i])
+        (0..3).fold(true, |all, i| all & (self.low[i] <= other.high[i]) & (other.low[i] <= self.high[i]))
     }
 
     /// Whether a ray meets the box within `reach` of its origin. `pace` is 1 ÷ its direction.
+    #[inline]
     fn is_met(&self, origin: &Vec3, pace: &Vec3, reach: f64) -> bool {
         let (mut enters, mut leaves) = (0.0_f64, reach);
         for i in 0..3 {
             let (a, b) = ((self.low[i] - origin[i]) * pace[i], (self.high[i] - origin[i]) * pace[i]);
-            (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+            (enters, leaves) = (greater(lesser(a, b), enters), lesser(greater(a, b), leaves));
         }
         enters <= leaves
     }
 
     /// The shortest distance to another box.
+    #[inline]
     pub fn gap(&self, other: &Self) -> f64 {
-        (self.low - other.high).sup(&(other.low - self.high)).map(|it| it.max(0.0)).norm()
+        let along =
+            |i: usize, _| greater(greater(self.low[i] - other.high[i], other.low[i] - self.high[i]), 0.0);
+        Vec3::from_fn(along).norm()
     }
 
     pub fn centre(&self) -> Vec3 {
@@ -48,6 +53,15 @@ impl Extent {
     pub fn diagonal(&self) -> f64 {
         (self.high - self.low).norm()
     }
+}
+
+/// Unlike `f64::min`, this is one instruction. If either is no number, it gives the second.
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// A balanced tree kept in one slice: each range's middle entry is the parent of its two halves.
@@ -86,7 +100,7 @@ impl BoxTree {
 
     /// The indexes of the `count` boxes nearest to `extent`, the nearest first.
     pub fn nearest(&self, extent: &Extent, count: usize) -> impl Iterator<Item = usize> + use<> {
-        let mut best = Vec::with_capacity(count + 1);
+        let mut best = Nearest::new();
         approach(&self.entries, extent, count, &mut best);
         best.into_iter().map(|(_, index)| index)
     }
@@ -115,6 +129,9 @@ fn arrange(entries: &mut [Entry]) {
 fn search(entries: &[Entry], extent: &Extent, found: &mut impl FnMut(usize)) {
     let middle = entries.len() / 2;
     let Some(parent) = entries.get(middle).filter(|parent| parent.subtree.overlaps(extent)) else { return };
+    if middle == 0 {
+        return found(parent.index);
+    }
     if parent.own.overlaps(extent) {
         found(parent.index);
     }
@@ -128,6 +145,10 @@ fn follow(entries: &[Entry], ray: &Axis, pace: &Vec3, reach: &mut f64, found: &m
     else {
         return;
     };
+    if middle == 0 {
+        *reach = found(parent.index);
+        return;
+    }
     let mut halves = [&entries[..middle], &entries[middle + 1..]];
     if ray.direction[parent.split] < 0.0 {
         halves.reverse();
@@ -139,15 +160,19 @@ fn follow(entries: &[Entry], ray: &Axis, pace: &Vec3, reach: &mut f64, found: &m
     follow(halves[1], ray, pace, reach, found);
 }
 
-fn approach(entries: &[Entry], extent: &Extent, count: usize, best: &mut Vec<(f64, usize)>) {
+type Nearest = smallvec::SmallVec<[(f64, usize); 8]>;
+
+fn approach(entries: &[Entry], extent: &Extent, count: usize, best: &mut Nearest) {
     let middle = entries.len() / 2;
     let may_do = |gap: f64| best.len() < count || best.last().is_some_and(|worst| gap < worst.0);
     let Some(parent) = entries.get(middle).filter(|parent| may_do(parent.subtree.gap(extent))) else {
         return;
     };
     let gap = parent.own.gap(extent);
-    best.insert(best.partition_point(|it| it.0 <= gap), (gap, parent.index));
-    best.truncate(count);
+    if may_do(gap) {
+        best.insert(best.partition_point(|it| it.0 <= gap), (gap, parent.index));
+        best.truncate(count);
+    }
     let mut halves = [&entries[..middle], &entries[middle + 1..]];
     if extent.centre()[parent.split] > parent.own.centre()[parent.split] {
         halves.reverse();

@@ -8,6 +8,8 @@ mod tests;
 
 use std::sync::OnceLock;
 
+use smallvec::SmallVec;
+
 use super::{Body, Face};
 use crate::error::Result;
 use crate::geometry::{Surface, Vec2, Vec3};
@@ -15,6 +17,7 @@ use crate::options::Deadline;
 use crate::parallel::map_all;
 use moments::{Moments, Sheet};
 pub use outline::Outline;
+use side::wrapped;
 pub use side::{Side, nearest_turn};
 
 #[derive(Clone, Debug)]
@@ -31,8 +34,10 @@ pub struct Trim {
     /// Like `bounds`, but round all sides, which may span more than a period.
     cover: [Vec2; 2],
     closures: Vec<Outline>,
-    /// For a face with many loops: those that each strip of u meets.
-    strips: OnceLock<Vec<Vec<u32>>>,
+    /// How many sides the outlines have.
+    sides: usize,
+    /// For a face with many: the outline and side of those that each strip of u meets.
+    strips: OnceLock<Vec<Vec<[u32; 2]>>>,
 }
 
 impl Body {
@@ -74,6 +79,7 @@ impl Trim {
         };
         let finite = sum.iter().chain(cover.iter().flatten()).all(|number| number.is_finite());
         finite.then(|| Self {
+            sides: outlines.iter().map(|outline| outline.sides.len()).sum(),
             outlines,
             area: sum.w.abs(),
             centroid,
@@ -99,6 +105,9 @@ impl Trim {
         let [low, high] = self.bounds;
         let mut best = (0.0, (low + high) / 2.0);
         for share in [0.5001, 0.3, 0.7, 0.12, 0.88, 0.02, 0.98] {
+            if (self.cover[1].y - self.cover[0].y) * share * (1.0 - share) < best.0 {
+                break;
+            }
             let u = low.x + (high.x - low.x) * share;
             for [from, to] in self.runs(u) {
                 let middle = Vec2::new(u, (from + to) / 2.0);
@@ -112,8 +121,8 @@ impl Trim {
     }
 
     /// The stretches of v in which the line `u` lies on the face.
-    pub fn runs(&self, u: f64) -> Vec<[f64; 2]> {
-        let mut crossings = Vec::new();
+    pub fn runs(&self, u: f64) -> SmallVec<[[f64; 2]; 4]> {
+        let mut crossings = SmallVec::<[_; 16]>::new();
         self.crossings(u, &mut |v, sign| crossings.push((v, sign)));
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut depth = 0;
@@ -127,7 +136,7 @@ impl Trim {
     /// The values of parameter `at` that mean the same as `value` and lie among the sides.
     fn turns_of(&self, at: usize, value: f64) -> impl Iterator<Item = f64> {
         let (low, high) = (self.cover[0][at], self.cover[1][at]);
-        let first = self.periods[at].map_or(value, |period| low + (value - low).rem_euclid(period));
+        let first = self.periods[at].map_or(value, |period| low + wrapped(value - low, period));
         let turns = std::iter::successors(Some(first), move |value| Some(value + self.periods[at]?));
         turns.take_while(move |value| (low..=high).contains(value))
     }
@@ -140,25 +149,28 @@ impl Trim {
                 }
             };
             self.closures.iter().for_each(&mut cross);
-            if self.outlines.len() < 32 {
+            if self.sides < 32 {
                 self.outlines.iter().for_each(cross);
             } else {
-                let strips = self.strips.get_or_init(|| self.index());
-                strips[self.strip(u)].iter().for_each(|&at| cross(&self.outlines[at as usize]));
+                for &[outline, side] in &self.strips.get_or_init(|| self.index())[self.strip(u)] {
+                    self.outlines[outline as usize].sides[side as usize].crossings(u, visit);
+                }
             }
         }
     }
 
     fn strip(&self, u: f64) -> usize {
-        let count = 2 * self.outlines.len().isqrt();
+        let count = 2 * self.sides.isqrt();
         (((u - self.cover[0].x) / (self.cover[1].x - self.cover[0].x) * count as f64) as usize).min(count)
     }
 
-    fn index(&self) -> Vec<Vec<u32>> {
+    fn index(&self) -> Vec<Vec<[u32; 2]>> {
         let mut strips = vec![Vec::new(); self.strip(f64::INFINITY) + 1];
-        for (at, outline) in self.outlines.iter().enumerate() {
-            let [first, last] = outline.bounds.map(|corner| self.strip(corner.x));
-            strips[first..=last].iter_mut().for_each(|strip| strip.push(at as u32));
+        for (outline, at) in self.outlines.iter().zip(0..) {
+            for (side, place) in outline.sides.iter().zip(0..) {
+                let [first, last] = side.bounds().map(|corner| self.strip(corner.x));
+                strips[first..=last].iter_mut().for_each(|strip| strip.push([at, place]));
+            }
         }
         strips
     }

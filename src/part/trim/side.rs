@@ -40,6 +40,16 @@ pub fn nearest_turn(periods: [Option<f64>; 2], mut uv: Vec2, near: Vec2) -> Vec2
     uv
 }
 
+/// `rem_euclid`, without its division for a value that is at most one period out.
+#[inline]
+pub fn wrapped(value: f64, period: f64) -> f64 {
+    match value {
+        _ if value.abs() >= period => value.rem_euclid(period),
+        _ if value < 0.0 => value + period,
+        _ => value,
+    }
+}
+
 /// The parameter that has no effect at `uv`, if that is a pole or an apex.
 pub fn idle_parameter(surface: &Surface, uv: Vec2, tolerance: f64) -> Option<usize> {
     let widths = match surface {
@@ -197,8 +207,7 @@ impl Side {
             Shape::Bent(points) => points.iter().for_each(|point| add(point.1)),
             Shape::Arc { centre, radius, start, sweep } => {
                 for (quarter, way) in [Vec2::x(), Vec2::y(), -Vec2::x(), -Vec2::y()].into_iter().enumerate() {
-                    if ((quarter as f64 * FRAC_PI_2 - start) * sweep.signum()).rem_euclid(TAU) <= sweep.abs()
-                    {
+                    if wrapped((quarter as f64 * FRAC_PI_2 - start) * sweep.signum(), TAU) <= sweep.abs() {
                         add(centre + way * *radius);
                     }
                 }
@@ -216,7 +225,17 @@ impl Side {
         };
         match &self.shape {
             Shape::Straight => chord(self.from, self.to),
-            Shape::Bent(points) => points.windows(2).for_each(|w| chord(w[0].1, w[1].1)),
+            Shape::Bent(points) => {
+                let mut left = &points[..];
+                while let Some((first, rest)) = left.split_first()
+                    && let Some(at) = rest.iter().position(|point| (point.1.x > u) != (first.1.x > u))
+                {
+                    chord(left[at].1, rest[at].1);
+                    left = &rest[at..];
+                }
+            }
+            Shape::Arc { centre, radius, .. }
+                if (u - centre.x).abs() > 1.001 * radius && sign(self.from.x, self.to.x) == 0 => {}
             Shape::Arc { centre, radius, start, sweep } => {
                 // Half by half, so that u only rises or only falls.
                 let rise = (radius * radius - (u - centre.x).powi(2)).max(0.0).sqrt();
