@@ -24,7 +24,9 @@ impl Spun {
         let clipped = |it: &Stretch| Stretch { from: it.from.max(from), to: it.to.min(to), ..*it };
         let standing = self.stretches[first..last].iter().filter(|it| !is_within(it)).map(clipped);
         let floor = skyline(&level(inner).into_iter().chain(standing).collect::<Vec<_>>());
-        let is_full = |it: &Stretch| it.radius_at((it.from + it.to) / 2.0) >= outer - self.slack;
+        let is_full = |it: &Stretch| {
+            [it.from, (it.from + it.to) / 2.0, it.to].iter().all(|at| it.radius_at(*at) >= outer - self.slack)
+        };
         floor.split(is_full).filter_map(|run| contour(run, outer, self.slack)).collect()
     }
 }
