@@ -47,7 +47,37 @@ pub fn decode_legacy<'a>(bytes: &'a [u8], code_page: Option<&'static Encoding>) 
 pub fn decode(bytes: &[u8]) -> String {
     let bytes = ascii_compatible(bytes);
     let text = decode_legacy(&bytes, None);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+    if !text.contains('\r') {
+        return text.into_owned();
+    }
+    // A script on Windows that writes `\r\n` in text mode gets two returns.
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Why a line of a decoded file seems to have other letters than its writer meant, if it does.
+pub fn garbling(line: &str) -> Option<&'static str> {
+    if line.is_ascii() {
+        return None;
+    }
+    let (legacy, _, has_others) = WINDOWS_1252.encode(line);
+    // DOS and Mac have their accented letters where Windows has mostly signs.
+    let is_stray = |three: &[u8]| {
+        matches!(three[1], 0x81..=0x84 | 0x86..=0x8B | 0x94 | 0x99 | 0x9F)
+            && three[0].is_ascii_alphabetic()
+            && three[2].is_ascii_lowercase()
+    };
+    if line.contains(char::REPLACEMENT_CHARACTER) {
+        Some("has lost a letter in an earlier saving")
+    } else if has_others {
+        None
+    } else if std::str::from_utf8(&legacy).is_ok() {
+        Some("seems to be UTF-8 that was opened as Windows-1252 and saved again")
+    } else {
+        legacy
+            .windows(3)
+            .any(is_stray)
+            .then_some("seems to be in a code page of DOS or Mac; save it as UTF-8")
+    }
 }
 
 /// The line, from 1, that holds the byte at `offset`.

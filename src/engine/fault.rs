@@ -15,6 +15,13 @@ use crate::language::{Form, Operator, Ty};
 const DEEPEST: usize = 7;
 /// So many rows of a table are shown that all but fit.
 const ROWS_SHOWN: usize = 3;
+/// With more failed conditions than this, the later ones only follow from the first.
+const MOST_CAUSES: usize = 3;
+
+/// How many conditions fail at the ends of a fault's account.
+fn causes(step: &Derivation) -> usize {
+    step.because.iter().map(causes).sum::<usize>().max(step.text.starts_with("fails").into())
+}
 
 #[derive(Default)]
 pub(super) struct Fault {
@@ -37,7 +44,11 @@ impl<'a> Engine<'a> {
     ) -> Derivation {
         let mut account = self.step(title, clause.span);
         self.show_faces(clause, &attempt.frame, attempt.bound - known, &mut account);
-        Derivation { because: attempt.faults, ..account }
+        let mut faults = attempt.faults;
+        if faults.iter().map(causes).sum::<usize>() > MOST_CAUSES {
+            faults.truncate(1);
+        }
+        Derivation { because: faults, ..account }
     }
 
     fn show_faces(&mut self, clause: &Clause, frame: &[Value], slots: Slots, step: &mut Derivation) {

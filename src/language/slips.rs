@@ -202,7 +202,11 @@ impl<'p> Slips<'p, '_> {
             let name = &*program.texts[name.index()];
             let slipped =
                 |other: &&&str| is_one_slip(name, other) && program.slot_of_field(clause, other).is_none();
-            if let Some(near) = meant.iter().find(slipped).filter(|_| !meant.contains(name)) {
+            let nearest = meant
+                .iter()
+                .filter(slipped)
+                .max_by_key(|other| other.ends_with(name.chars().last().unwrap_or_default()));
+            if let Some(near) = nearest.filter(|_| !meant.contains(name)) {
                 let title = format!("`{name}` has no meaning of its own, but is one slip from `{near}`");
                 let span = clause.variables[usize::from(*slot)].span;
                 self.remarks.push(Diagnostic::warning(span, title, format!("did you mean `{near}`?")));

@@ -345,7 +345,7 @@ fn a_shaft_gets_what_its_inspector_looks_for() {
     let scratch = Scratch::new();
     let drawing = scratch.write("spindle.tol", "general ISO 2768-mK\nM24x2-6g\nSW30 h13");
     let rows = Rows::of(&[SPINDLE, "--tolerances", &drawing]);
-    assert_eq!(["KEY1_LENGT", "KEY1_PLACE"].map(|name| rows.named(name)[9].clone()), ["30.0000", "10.0000"]);
+    assert_eq!(["KEY1_LENGT", "KEY1_SHOUL"].map(|name| rows.named(name)[9].clone()), ["30.0000", "10.0000"]);
     // h13 is 0/−330 µm at 30 mm.
     let is_across =
         |row: &&Vec<String>| row[0] == "DIST-C" && row[1].starts_with("POL1") && row[9] == "30.0000";

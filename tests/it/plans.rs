@@ -67,6 +67,7 @@ fn a_spreadsheet_changes_nothing() {
         format!("sep=;\r\n{}", german.replace("1200,5", "1.200,5")).into_bytes(),
         saved(",", ".").into_bytes(),
         saved(",", ",").into_bytes(),
+        PLAN.replace('\n', "\r\r\n").into_bytes(),
         utf16,
     ];
     for (number, file) in files.iter().enumerate() {
@@ -117,6 +118,20 @@ fn what_a_saving_has_spoilt_is_named() {
     }
     let run = inspect(PLAN.replace("PT,P3,", "# Exported\nPT,P3,"), &[]);
     assert!(run.stderr.contains("line 17: the line starts with #"), "{run:?}");
+    // "Wälle" after a round through Windows-1252, in Mac Roman, in code page 850, and lost.
+    let names: [(&[u8], _); 4] = [
+        ("WÃ¤lle".as_bytes(), "opened as Windows-1252"),
+        (b"W\x8alle", "DOS or Mac"),
+        (b"W\x84lle", "DOS or Mac"),
+        ("W\u{fffd}lle".as_bytes(), "lost a letter"),
+    ];
+    for (name, cause) in names {
+        let run =
+            inspect([with_header("PT,").as_bytes(), name, b",0,0,0,0,0,1\nPT,B,0,0,0,0,0,1\n"].concat(), &[]);
+        assert!(run.stderr.contains(cause), "{run:?}");
+    }
+    let numbered: String = PLAN.lines().enumerate().map(|(at, line)| format!("{at},{line}\n")).collect();
+    assert!(inspect(numbered, &[]).refused().contains("the rows start in the second column"));
 }
 
 #[test]

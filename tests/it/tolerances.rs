@@ -75,6 +75,7 @@ fn sizes_are_read_as_a_drawing_has_them() {
     assert_limits(&[
         ("Ø35k6", [35.0, 0.002, 0.018]),
         ("3. ⌀ 35 k6 (+0.018/+0.002)", [35.0, 0.002, 0.018]),
+        ("- <MOD-DIAM>35 k6 (E)", [35.0, 0.002, 0.018]),
         ("35±0,1", [35.0, -0.1, 0.1]),
         ("34.98/35.02", [35.0, -0.02, 0.02]),
         ("shaft_step-2 34.95-34.975", [35.0, -0.05, -0.025]),
@@ -134,6 +135,15 @@ fn a_roughness_without_a_subject_is_for_the_rest_of_the_part() {
 }
 
 #[test]
+fn a_title_blocks_words_are_read() {
+    assert_eq!(read("hardened 58-62 HRC"), read("HRC 58-62"));
+    assert_eq!(read("DIN ISO 2768-1 mittel"), read("ISO 2768-m"));
+    assert_eq!(read("ISO 2768-m (medium)"), read("ISO 2768-m"));
+    let doubt = on(SHAFT, "35 k66\nhole-1 H7").unwrap();
+    assert!(doubt.warnings[0].contains("`35 k66` is taken as a remark"), "{:?}", doubt.warnings);
+}
+
+#[test]
 fn each_doubt_is_named() {
     assert_refused(
         SHAFT,
@@ -148,6 +158,9 @@ fn each_doubt_is_named() {
             ("hole-1 M12x1.5", "needs a diameter from 10.16 to 12"),
             ("30 ±0.1", "shaft_step-3.diameter, shaft_step-3.length"),
             ("Ø99 h6", "nothing on the part has this size"),
+            ("hole-1 H7\nØ35 k66", "`k66` is no requirement"),
+            ("hole-1 H7\nØ35 IT7", "`IT7` is no requirement"),
+            ("Ø35 k6 N6", "N6"),
             ("hole-1", "expected a fit"),
             ("hole-1 +0.2", "both deviations"),
             ("hole-1;6;0,1", "both deviations"),

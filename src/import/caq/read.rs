@@ -19,9 +19,16 @@ pub fn is_plan(bytes: &[u8]) -> bool {
     let is_ours = |line: &&str| {
         header::line_of(line.trim_start_matches([' ', '"', ',', ';', '\t'])).is_some_and(|line| line < 4)
             || delimiter_after_keyword(line).is_some()
+            || is_shifted(line)
     };
     let foreign = start.trim_start().starts_with("ISO-10303") || start.contains("HEADER");
     !foreign && start.lines().filter(is_ours).count() >= 2
+}
+
+/// Whether a row starts in the second column, after an empty cell or a row's number.
+fn is_shifted(line: &str) -> bool {
+    let rest = line.trim_start_matches(|c: char| c.is_ascii_digit() || c == '"');
+    rest.strip_prefix([',', ';', '\t']).and_then(delimiter_after_keyword).is_some()
 }
 
 /// The plan, and where its file breaks the format in ways that can be read past.
@@ -29,7 +36,12 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<(InspectionPlan, Vec<Remark
     let text = text::decode(bytes);
     let lines: Vec<&str> = text.trim_end_matches(['\u{1a}', '\0']).lines().collect();
     let notation =
-        Notation::of(&lines).ok_or_else(|| Error::malformed("the plan has no rows after its header"))?;
+        Notation::of(&lines).ok_or_else(|| match lines.iter().position(|line| is_shifted(line)) {
+            Some(at) => {
+                Error::malformed("the rows start in the second column; delete the first").at_line(at + 1)
+            }
+            None => Error::malformed("the plan has no rows after its header"),
+        })?;
     let mut remarks = Vec::new();
     let hint = usize::from(lines[0].trim_start_matches('"').starts_with("sep="));
     let is_row = |line: &&str| notation.cells(line).first().and_then(|word| Keyword::of(word)).is_some();
@@ -66,7 +78,7 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<(InspectionPlan, Vec<Remark
     Ok(reader.finish())
 }
 
-/// Warnings for lines that break no rule of the format, but that another program may have added.
+/// Warnings for lines that break no rule of the format, but that another program may have added or spoilt.
 fn foreign_lines(lines: &[&str], header: std::ops::Range<usize>, notation: Notation) -> Vec<String> {
     let kept_as = |(at, line): (usize, &&str)| {
         let what = match header.contains(&at) {
@@ -78,7 +90,7 @@ fn foreign_lines(lines: &[&str], header: std::ops::Range<usize>, notation: Notat
                 .starts_with('#')
                 .then_some("starts with #, and is kept as text"),
         };
-        Some(Remark::at(at + 1, format!("the line {}", what?)).to_string())
+        Some(Remark::at(at + 1, format!("the line {}", what.or_else(|| text::garbling(line))?)).to_string())
     };
     lines.iter().enumerate().filter_map(kept_as).take(100).collect()
 }

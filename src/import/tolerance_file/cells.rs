@@ -1,12 +1,12 @@
 //! A line's cells, and the one spelling of the signs that people type in many ways.
 
 /// Spellings, and what stands for them from here on. Those with `Ã` and `Â` are UTF-8 that was
-/// opened as Windows-1252 and saved again.
-const SPELLINGS: [(&[&str], &str); 11] = [
-    (&["Ã˜", "Ã¸", "âŒ€", "%%c", "%%C", "ø", "⌀", "∅", "Φ", "φ", "ϕ"], "Ø"),
+/// opened as Windows-1252 and saved again. AutoCAD writes `%%c`, and SolidWorks `<MOD-DIAM>`.
+const SPELLINGS: [(&[&str], &str); 13] = [
+    (&["Ã˜", "Ã¸", "âŒ€", "%%c", "%%C", "<MOD-DIAM>", "ø", "⌀", "∅", "Φ", "φ", "ϕ"], "Ø"),
     (&["âˆ’", "â€“", "−", "–", "—", "‐", "‑"], "-"),
-    (&["Â±", "%%p", "%%P", "+/-", "+ / -", "+-"], "±"),
-    (&["Â°", "%%d", "%%D", "º", "˚"], "°"),
+    (&["Â±", "%%p", "%%P", "<MOD-PM>", "+/-", "+ / -", "+-"], "±"),
+    (&["Â°", "%%d", "%%D", "<MOD-DEG>", "º", "˚"], "°"),
     (&["Âµ", "μ"], "µ"),
     (&["Ã—", "✕"], "×"),
     (&["′", "’", "‘", "´"], "'"),
@@ -14,6 +14,8 @@ const SPELLINGS: [(&[&str], &str); 11] = [
     (&["\u{a0}", "\u{202f}", "\u{2009}", "\n", "\r"], " "),
     (&["\u{200b}", "\u{feff}", "\u{ad}", "\u{fe0e}", "\u{fe0f}"], ""),
     (&["<="], "≤"),
+    (&["(E)"], "Ⓔ"),
+    (&["<HOLE-DEPTH>"], "↧"),
 ];
 
 pub fn respelled(text: &str) -> String {

@@ -217,9 +217,14 @@ pub fn line_of(
     Ok(without_numbering(&pieces.join("\t")).into())
 }
 
-/// Without a running number such as `3.` before an id or a callout.
+/// Without a running number such as `3.`, or a bullet, before an id or a callout.
 fn without_numbering(line: &str) -> &str {
     let start = line.trim_start();
+    if let Some(item) = start.strip_prefix(['-', '*', '•']).and_then(|rest| rest.strip_prefix(' '))
+        && (item.starts_with('Ø') || super::subject(item).is_ok_and(|subject| subject.is_some()))
+    {
+        return item;
+    }
     let rest = start.trim_start_matches(|c: char| c.is_ascii_digit());
     let after = rest.trim_start_matches(['.', ')']);
     let next = after.trim_start();

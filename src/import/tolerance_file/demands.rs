@@ -40,7 +40,7 @@ const MODIFIERS: [(&str, &str, &str, &[&str]); 5] = [
     ("", "Ⓢ", "S", &["RFS"]),
 ];
 /// Words that add nothing to what follows or stands before them.
-const FILLERS: [&str; 12] = [
+const FILLERS: [&str; 15] = [
     "thru",
     "through",
     "and",
@@ -52,6 +52,9 @@ const FILLERS: [&str; 12] = [
     "tap",
     "roughness",
     "hardness",
+    "harden",
+    "hardened",
+    "gehärtet",
     "size",
 ];
 /// Words that would change a limit, and so are never passed over.
@@ -89,6 +92,15 @@ pub fn is_prose(text: &str) -> bool {
     if matches!(cursor.peek(), Some(Token::Figure(_)))
         && text.split_whitespace().all(|word| !word.contains(char::is_alphabetic))
     {
+        return false;
+    }
+    // A title may mention a diameter or a thread, but only a callout starts with one.
+    let starts_callout = |cursor: &mut Cursor| {
+        dimension::count(cursor);
+        let diameter = cursor.attempt(|next| next.sign("Ø").and_then(|_| next.figure())).map(drop);
+        diameter.or_else(|| cursor.take(|token| matches!(token, Token::Thread(_)).then_some(())))
+    };
+    if cursor.sees(starts_callout) {
         return false;
     }
     while let Some(token) = cursor.peek().cloned() {

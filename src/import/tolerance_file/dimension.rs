@@ -157,10 +157,10 @@ pub fn read(cursor: &mut Cursor, has_subject: bool) -> Option<Dimension> {
     }
     if let Some(class) = cursor.class() {
         let mate = cursor.attempt(|cursor| {
-            cursor.skip("/-");
-            cursor
-                .class()
-                .filter(|mate| mate.starts_with(char::is_uppercase) != class.starts_with(char::is_uppercase))
+            // The hole's class comes first. After a shaft's, `N6` may as well be a grade of roughness.
+            let is_hole = class.starts_with(char::is_uppercase);
+            (cursor.sign("/-").is_some() || is_hole).then_some(())?;
+            cursor.class().filter(|mate| mate.starts_with(char::is_uppercase) != is_hole)
         });
         own.fits = [class].into_iter().chain(mate).map(String::from).collect();
     }

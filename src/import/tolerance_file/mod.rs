@@ -220,7 +220,7 @@ impl Reader {
         self.reading.requirements.push(Requirement { line, body: self.body, scope, demands });
     }
 
-    /// A title may name the unit. Below the requirements, words may be one that is misspelt.
+    /// A title may name the unit. Below the requirements, or after a number, words may be one that is misspelt.
     fn prose(&mut self, line: usize, words: &[&str], warnings: &mut Vec<String>) {
         let bare = |word: &&str| word.trim_matches(|c: char| !c.is_alphabetic()).to_lowercase();
         let about_sizes = words.iter().map(bare).any(|word| {
@@ -235,7 +235,8 @@ impl Reader {
             Unit::of_lengths(&bare(&words[at])).filter(|_| is_named && words[at] != "in" && words[at] != "IN")
         });
         self.unit = unit.or(self.unit);
-        if unit.is_none() && !self.reading.requirements.is_empty() {
+        let may_be_size = words.first().is_some_and(|word| word.parse::<f64>().is_ok());
+        if unit.is_none() && (may_be_size || !self.reading.requirements.is_empty()) {
             warnings.push(demands::taken_as_remark(&words.join(" ")));
         }
         (self.title, self.above) = (self.title.or(Some(line)), Above::Nothing);
@@ -277,6 +278,9 @@ impl Reader {
 
 const NO_SUBJECT: &str = "the line does not say what it is for; start it with an id such as hole-1, `face 412`, or the size as in `Ø35 k6`";
 
+/// The classes that both standards know by one letter, as title blocks spell them out.
+const CLASS_NAMES: [(&str, [&str; 2]); 2] = [("f", ["fine", "fein"]), ("m", ["medium", "mittel"])];
+
 /// The class on a line such as `general ISO 2768-m` or `Tolerances to DIN 7168-m`.
 fn general_class(text: &str) -> Option<String> {
     let lower = text.to_ascii_lowercase();
@@ -292,6 +296,14 @@ fn general_class(text: &str) -> Option<String> {
     // The class may go on in short words or cells of its own.
     let mut words = text[number..].split_whitespace();
     let first = words.next()?;
+    let has_class = first.contains(char::is_alphabetic);
+    let words = words.enumerate().map(|(at, word)| {
+        let name = word.trim_matches(|c: char| !c.is_alphabetic()).to_lowercase();
+        CLASS_NAMES
+            .iter()
+            .find(|(_, names)| at == 0 && !has_class && names.contains(&&*name))
+            .map_or(word, |known| known.0)
+    });
     let class = words.take_while(|word| word.chars().filter(|c| c.is_alphanumeric()).count() <= 3);
     Some([&text[start..start + 3], first].into_iter().chain(class).collect::<Vec<_>>().join(" "))
 }
