@@ -392,8 +392,9 @@ impl<'a> Attributes<'a> {
         self.skip()?;
         let taken = self.owner.file.bytes[start..self.owner.file.offset_of(self.rest)].trim_ascii_end();
         // A comment may stand after the comma.
-        let ends = memchr::memrchr_iter(b',', taken).filter(|at| after_blanks(&taken[at + 1..]).is_empty());
-        Ok(start..start + ends.last().unwrap_or(taken.len()))
+        let mut ends =
+            memchr::memrchr_iter(b',', taken).filter(|at| after_blanks(&taken[at + 1..]).is_empty());
+        Ok(start..start + ends.next_back().unwrap_or(taken.len()))
     }
 
     /// Steps over one value of any type.

@@ -133,7 +133,7 @@ fn token(text: &str, follows_digit: bool, unit: Option<Unit>) -> Option<(Token<'
     let (grade, after_grade) = digits(after_word);
     let class = &text[..word.len() + grade.len()];
     let is_class = fit::Class::parse(class).is_some()
-        && !after_grade.strip_prefix('.').is_some_and(|rest| !digits(rest).0.is_empty());
+        && after_grade.strip_prefix('.').is_none_or(|rest| digits(rest).0.is_empty());
     let thread = Thread::at_start(text).filter(|(_, rest)| !is_class || rest.len() < after_grade.len());
     Some(match first {
         _ if thread.is_some() => thread.map(|(thread, rest)| (Token::Thread(thread), rest))?,
