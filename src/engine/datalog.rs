@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::budget::Payer;
-use super::value::{Members, Row, Value, distinct, lead, picked};
+use super::index::Index;
+use super::value::{Members, Row, Value, distinct};
 use super::{Engine, Flow, GO_ON, SetId};
 use crate::language::program::{COLUMNS, Cell, Clause, Definition, DefinitionId, Lookup, Slot};
 use crate::language::{Program, Ty};
@@ -19,7 +20,7 @@ pub type Rows = Rc<Relation<Row>>;
 struct Known {
     rows: Option<Rows>,
     /// By the columns that they are keyed by, and those that they keep.
-    indexes: SmallVec<[([u8; 2], Rows); 4]>,
+    indexes: SmallVec<[([u8; 2], Rc<Index>); 4]>,
     /// Each face's or feature's connected set.
     chains: Option<Rc<FxHashMap<u32, SetId>>>,
 }
@@ -43,7 +44,10 @@ impl Store {
         }
     }
 
-    pub fn keep(&mut self, id: DefinitionId, rows: Relation<Row>) {
+    pub fn keep(&mut self, id: DefinitionId, mut rows: Relation<Row>) {
+        if rows.len() > 1024 {
+            rows.elements.shrink_to_fit();
+        }
         self.known(id).rows = Some(Rc::new(rows));
         self.kept.push(id);
     }
@@ -98,7 +102,7 @@ impl<'a> Engine<'a> {
     /// The rows with the keyed columns first. Columns that are `_` are dropped, so that rows which
     /// differ only there are tried once.
     #[inline]
-    fn index(&mut self, lookup: &Lookup) -> Rows {
+    fn index(&mut self, lookup: &Lookup) -> Rc<Index> {
         let mut made = self.store.relations[lookup.relation.index()].iter().flat_map(|known| &known.indexes);
         match made.find(|(of, _)| *of == [lookup.keyed, lookup.used]) {
             Some((_, index)) => index.clone(),
@@ -107,14 +111,10 @@ impl<'a> Engine<'a> {
     }
 
     #[inline(never)]
-    fn new_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup) -> Rows {
+    fn new_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup) -> Rc<Index> {
         let having = |bits: u8| (0..COLUMNS).filter(move |column| bits >> column & 1 == 1);
         let order: SmallVec<[usize; COLUMNS]> = having(keyed).chain(having(used & !keyed)).collect();
-        let mut index = self.rows(relation);
-        if !index.is_empty() && !order.iter().copied().eq(0..self.program.definition(relation).columns.len())
-        {
-            index = Rc::new(distinct(index.iter().map(|row| picked(row, &order)).collect(), order.len()));
-        }
+        let index = Rc::new(Index::new(&self.rows(relation), &order));
         self.store.known(relation).indexes.push(([keyed, used], index.clone()));
         index
     }
@@ -128,23 +128,16 @@ impl<'a> Engine<'a> {
         }
         let (mut key, width) = (Row::default(), lookup.key.len());
         key.iter_mut().zip(&*lookup.key).for_each(|(cell, slot)| *cell = self.pools.pack(self.get(*slot)));
-        // The first two cells are compared as one number. Few keys have more.
-        let (wanted, mask) = (lead(&key), [0, u64::MAX << 32, u64::MAX][width.min(2)]);
-        let first = match width {
-            0 => 0,
-            1 | 2 => index.partition_point(|row| lead(row) < wanted),
-            _ => index.partition_point(|row| *row < key),
-        };
-        let has_key = |row: &&Row| lead(*row) & mask == wanted && (2..width).all(|at| row[at] == key[at]);
-        for row in index[first..].iter().take_while(has_key) {
+        for row in index.rows_with(&key, width) {
             self.tick()?;
-            let agrees = lookup.rest.iter().zip(&row[width..]).all(|(use_of, cell)| match *use_of {
-                Cell::Compare(slot, dimension) => {
-                    self.same(self.get(slot), self.pools.unpack(*cell), dimension)
-                }
-                Cell::Bind(slot) => {
-                    self.set(slot, self.pools.unpack(*cell));
-                    true
+            let agrees = lookup.rest.iter().zip(width..).all(|(use_of, column)| {
+                let value = self.pools.unpack(index.cell(row, column));
+                match *use_of {
+                    Cell::Compare(slot, dimension) => self.same(self.get(slot), value, dimension),
+                    Cell::Bind(slot) => {
+                        self.set(slot, value);
+                        true
+                    }
                 }
             });
             if agrees {

@@ -227,12 +227,12 @@ impl<'a> Engine<'a> {
         work: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
         let key = Key::new(&mut self.pools, asked, arguments);
-        if let Some(answer) = self.memory[usize::from(changes)].get(&key) {
-            return *answer;
+        if let Some(answer) = self.memory[usize::from(changes)].get(&self.pools, &key) {
+            return answer;
         }
         let answer = work(self);
         let _ = self.charge(super::budget::STORED);
-        self.memory[usize::from(changes)].insert(key, answer);
+        self.memory[usize::from(changes)].insert(&mut self.pools, key, answer);
         answer
     }
 

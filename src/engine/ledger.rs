@@ -90,8 +90,9 @@ impl Entry {
 pub struct Ledger {
     entries: Vec<Entry>,
     by_rule: Vec<Vec<FeatureId>>,
-    /// For each node, the features that ever listed it.
+    /// For each node, the features that ever listed it. It is made for the first feature.
     by_face: Vec<SmallVec<[FeatureId; 2]>>,
+    nodes: usize,
     /// The matches that were not accepted, each with the feature that stood in its way.
     pub refused: Vec<(Entry, FeatureId)>,
     stage: usize,
@@ -106,7 +107,8 @@ impl Ledger {
         Self {
             entries: Vec::new(),
             by_rule: vec![Vec::new(); rules],
-            by_face: vec![SmallVec::new(); nodes],
+            by_face: Vec::new(),
+            nodes,
             refused: Vec::new(),
             stage: 0,
             changed: false,
@@ -129,6 +131,7 @@ impl Ledger {
     pub fn enter(&mut self, entry: Entry, faces: &[u32]) -> FeatureId {
         let id = FeatureId(self.entries.len() as u32);
         self.by_rule[entry.rule.index()].push(id);
+        self.by_face.resize_with(self.nodes, SmallVec::new);
         faces.iter().for_each(|face| self.by_face[*face as usize].push(id));
         self.last_entered = Some(entry.stage);
         self.entries.push(entry);
@@ -174,7 +177,7 @@ impl Ledger {
     }
 
     pub fn on_face(&self, face: NodeId) -> &[FeatureId] {
-        &self.by_face[face.index()]
+        self.by_face.get(face.index()).map_or(&[], SmallVec::as_slice)
     }
 
     /// Whether the rules of the current stage see the feature.

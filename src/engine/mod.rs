@@ -12,6 +12,7 @@ mod evaluate;
 mod fault;
 mod fixpoint;
 mod gather;
+mod index;
 mod ledger;
 mod matcher;
 mod memory;
@@ -85,7 +86,7 @@ impl<'a> Engine<'a> {
             frames: Vec::with_capacity(256),
             base: 0,
             store: Store::new(program),
-            memory: [Memory::with_room(400), Memory::with_room(0)],
+            memory: Default::default(),
             solids: FxHashMap::default(),
             passed: FxHashSet::default(),
             budget: Budget::new(program, limits),
@@ -102,10 +103,17 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Frees the relations and the remembered answers. Any that is asked for is worked out anew.
+    pub fn release(&mut self) {
+        self.memory = Default::default();
+        self.store.forget(self.program, |_| true);
+    }
+
     /// Gives the built-in constant `name` another value, before any rule has asked for it.
     pub fn preset(&mut self, name: &str, value: Value) {
         if let Some(id) = self.program.definitions.iter().position(|known| known.name == name) {
-            self.memory[0].insert(Key::new(&mut self.pools, id as u32, &[]), value);
+            let key = Key::new(&mut self.pools, id as u32, &[]);
+            self.memory[0].insert(&mut self.pools, key, value);
         }
     }
 

@@ -35,6 +35,9 @@ impl<'a> Study<'a> {
             graph.prepare();
             reconcile::run_stages(&mut engine)
         })?;
+        if purpose == Purpose::Features && !options.solids {
+            engine.release();
+        }
         let mut study = tracing::info_span!("list").in_scope(|| {
             let listing = listing::arrange(&mut engine);
             Self { graph, found: listing.result(&engine), engine, listing, removal: None }

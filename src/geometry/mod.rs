@@ -6,6 +6,7 @@ mod curve;
 mod fit;
 mod frame;
 mod nearest;
+mod net;
 mod nurbs;
 mod ray;
 mod surface;
@@ -17,8 +18,8 @@ mod true_surface;
 
 pub use curve::Curve;
 pub use frame::{Axis, Frame};
+pub use net::Net;
 pub use nurbs::{NurbsCurve, NurbsSurface};
-pub use ray::Net;
 pub use surface::{Freeform, Surface};
 pub use tolerance::Precision;
 pub use true_curve::recover_curve;

@@ -351,6 +351,13 @@ impl NurbsSurface {
         self.knots.each_ref().map(Knots::breaks)
     }
 
+    /// About how many poles shape the surface over a range of u or of v.
+    pub(super) fn poles_between(&self, along: usize, [low, high]: [f64; 2]) -> usize {
+        let knots = &self.knots[along];
+        let inside = knots.values.iter().filter(|knot| knots.closed || (low < **knot && **knot < high));
+        inside.count() + knots.degree + 1
+    }
+
     /// Parameters in u and in v whose grid shows the whole shape.
     pub(super) fn probes(&self, most: usize) -> [Vec<f64>; 2] {
         self.knots.each_ref().map(|knots| knots.probes(most))
@@ -359,6 +366,15 @@ impl NurbsSurface {
     /// Visits the [`derivatives`](Self::derivatives) over a grid, v fastest.
     pub(super) fn for_grid(&self, us: &[f64], vs: &[f64], mut visit: impl FnMut([Vec3; 3])) {
         let (mut row, mut columns) = (Basis::default(), Vec::new());
+        if let [u] = *us {
+            let mut column = Basis::default();
+            self.knots[0].basis(u, &mut row);
+            for &v in vs {
+                self.knots[1].basis(v, &mut column);
+                visit(self.blend(&row, &column));
+            }
+            return;
+        }
         columns.resize_with(vs.len(), Basis::default);
         vs.iter().zip(&mut columns).for_each(|(&v, column)| self.knots[1].basis(v, column));
         for &u in us {

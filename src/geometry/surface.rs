@@ -96,7 +96,7 @@ impl Surface {
     }
 
     /// Visits the [`derivatives`](Self::derivatives) over a grid, v fastest.
-    pub(super) fn for_grid(&self, us: &[f64], vs: &[f64], mut visit: impl FnMut([Vec3; 3])) {
+    pub fn for_grid(&self, us: &[f64], vs: &[f64], mut visit: impl FnMut([Vec3; 3])) {
         if let Self::Freeform(freeform) = self
             && let Freeform::Nurbs(nurbs) = &**freeform
         {

@@ -99,7 +99,7 @@ impl Adjacency {
     }
 
     /// The kind of edge between two nodes, if they are neighbours.
-    #[inline]
+    #[inline(always)]
     pub fn edge(&self, a: NodeId, b: NodeId) -> Option<Convexity> {
         let of_a = self.neighbours(a);
         let (list, node) = if of_a.len() <= 8 || of_a.len() <= self.neighbours(b).len() {

@@ -79,14 +79,6 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    /// Makes the indexes that nearly all rules need on several cores, if the body is large.
-    pub fn prepare(&self) {
-        if crate::parallel::is_worth_sharing(self.adjacency.node_count()) {
-            rayon::join(|| (self.directions(), self.envelope()), || (self.surfaces(), self.axes()));
-            self.leader(NodeId(0));
-        }
-    }
-
     pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.network.node_count() as u32).map(NodeId)
     }

@@ -62,8 +62,9 @@ impl Edge {
             return (0..=count).map(|i| at(self.parameter_at(i as f64 / count as f64))).collect();
         }
         let mut samples = vec![at(self.range[0])];
+        let mut ahead = Vec::new();
         for &end in &self.spans()[1..] {
-            let mut ahead = vec![(at(end), 0)];
+            ahead.push((at(end), 0));
             while let Some((next, depth)) = ahead.pop() {
                 let last = samples[samples.len() - 1];
                 let middle = at((last.0 + next.0) / 2.0);

@@ -21,6 +21,7 @@ pub(super) use strips::Strip;
 
 use super::{Graph, NodeId, Rim, Sorts};
 use crate::geometry::Vec3;
+use crate::parallel::{is_worth_sharing, map_all};
 use crate::part::EdgeId;
 
 #[derive(Default)]
@@ -52,6 +53,23 @@ impl Graph<'_> {
             let uv = trim.interior();
             Some(Spot { point: face.surface.point(uv), normal: face.normal(uv) })
         })
+    }
+
+    /// The normal at the spot. A plane's is known without it.
+    pub fn spot_normal(&self, node: NodeId) -> Option<Vec3> {
+        if self.is(node, Sorts::PLANE) { self.normal(node) } else { Some(self.spot(node)?.normal) }
+    }
+
+    /// Makes the indexes that nearly all rules need on several cores, if the body is large.
+    pub fn prepare(&self) {
+        if is_worth_sharing(self.adjacency.node_count()) {
+            let spots = || map_all(&self.node_ids().collect::<Vec<_>>(), |node| self.spot(*node).is_some());
+            // The envelope is made before it is shared: a thread that waits within it might take up
+            // other work that waits for it.
+            rayon::join(|| self.envelope(), || (self.surfaces(), self.axes()));
+            rayon::join(|| self.targets(), spots);
+            self.leader(NodeId(0));
+        }
     }
 
     /// How far off a face a ray must start, so as not to meet that face.

@@ -2,12 +2,12 @@
 //! later cut has parted it.
 
 use petgraph::unionfind::UnionFind;
-use smallvec::SmallVec;
+use rayon::prelude::*;
 
 use crate::geometry::{Vec2, Vec3};
 use crate::graph::adjacency::starts;
 use crate::graph::{Convexity, Graph, NodeId, Sorts, ties};
-use crate::parallel::map_all;
+use crate::parallel::is_worth_sharing;
 use crate::part::nearest_turn;
 use crate::part::sew::BoxTree;
 
@@ -43,24 +43,16 @@ impl Graph<'_> {
 
     fn pieces(&self) -> &Pieces {
         self.space.pieces.get_or_init(|| {
+            let classes: Vec<_> = self.surfaces().all().filter(|class| class.len() > 1).collect();
+            let joined: Vec<_> = if is_worth_sharing(self.adjacency.node_count()) {
+                self.targets();
+                classes.par_iter().flat_map_iter(|class| self.joined(class)).collect()
+            } else {
+                classes.iter().flat_map(|class| self.joined(class)).collect()
+            };
             let mut sets = UnionFind::new(self.adjacency.node_count());
-            for class in self.surfaces().all().filter(|class| class.len() > 1) {
-                // A cut leaves a convex edge on each piece, unless a turned blend has replaced it.
-                let is_sliver = |node: NodeId| self.node(node).area < SLIVER;
-                let is_cut = |node: &NodeId| {
-                    self.is(*node, Sorts::FULL)
-                        || self
-                            .adjacency
-                            .neighbours(*node)
-                            .iter()
-                            .any(|it| it.kind == Convexity::Convex || is_sliver(it.node))
-                };
-                let cut: Vec<NodeId> = class.iter().copied().filter(is_cut).collect();
-                for [a, b] in self.near_pairs(&cut) {
-                    if !sets.equiv(a.0, b.0) && self.is_open_between(a, b) {
-                        sets.union(a.0, b.0);
-                    }
-                }
+            for [a, b] in joined {
+                sets.union(a.0, b.0);
             }
             let roots = sets.into_labeling();
             let mut largest: Vec<NodeId> = self.node_ids().collect();
@@ -79,20 +71,44 @@ impl Graph<'_> {
         })
     }
 
-    fn near_pairs(&self, nodes: &[NodeId]) -> Vec<[NodeId; 2]> {
-        let ordered = |a: NodeId, b: NodeId| [a.min(b), a.max(b)];
+    /// Enough pairs of the faces on one surface to join all that are pieces of one.
+    fn joined(&self, class: &[NodeId]) -> Vec<[NodeId; 2]> {
+        // A cut leaves a convex edge on each piece, unless a turned blend has replaced it.
+        let is_sliver = |node: NodeId| self.node(node).area < SLIVER;
+        let is_cut = |node: &NodeId| {
+            self.is(*node, Sorts::FULL)
+                || self
+                    .adjacency
+                    .neighbours(*node)
+                    .iter()
+                    .any(|it| it.kind == Convexity::Convex || is_sliver(it.node))
+        };
+        let cut: Vec<NodeId> = class.iter().copied().filter(is_cut).collect();
+        let mut sets = UnionFind::new(cut.len());
+        let joins = |&[a, b]: &[usize; 2]| {
+            !sets.equiv(a, b)
+                && self.is_open_between(cut[a].min(cut[b]), cut[a].max(cut[b]))
+                && sets.union(a, b)
+        };
+        self.near_pairs(&cut).into_iter().filter(joins).map(|pair| pair.map(|at| cut[at])).collect()
+    }
+
+    /// By their places in `nodes`.
+    fn near_pairs(&self, nodes: &[NodeId]) -> Vec<[usize; 2]> {
         if nodes.len() <= NEAREST + 1 {
-            let all = (0..nodes.len()).flat_map(|a| (0..a).map(move |b| ordered(nodes[a], nodes[b])));
-            return all.collect();
+            return (1..nodes.len())
+                .flat_map(|gap| (gap..nodes.len()).map(move |at| [at - gap, at]))
+                .collect();
         }
         let extent = |node: NodeId| self.envelope().nodes[node.index()];
         let tree = BoxTree::new(nodes.iter().map(|&node| extent(node)));
-        let near = map_all(nodes, |&node| {
-            let near = tree.nearest(&extent(node), NEAREST + 1).filter(|at| nodes[*at] != node);
-            near.map(|at| ordered(node, nodes[at])).collect::<SmallVec<[_; 8]>>()
-        });
-        let mut pairs: Vec<_> = near.into_iter().flatten().collect();
-        pairs.sort_unstable();
+        let mut pairs = Vec::new();
+        for (at, &node) in nodes.iter().enumerate() {
+            let near = tree.nearest(&extent(node), NEAREST + 1).filter(|other| *other != at);
+            pairs.extend(near.map(|other| [at.min(other), at.max(other)]));
+        }
+        // Those that are close in the class first, since their rays are short.
+        pairs.sort_unstable_by_key(|&[a, b]| (b - a, a));
         pairs.dedup();
         pairs
     }
@@ -127,6 +143,7 @@ impl Graph<'_> {
             let share = f64::from(step) + if step.is_multiple_of(STEPS) { 0.0 } else { 0.0731 };
             point(share) + face.normal(at(share)) * lift
         };
-        (0..STEPS).all(|step| self.is_clear_between(lifted(step), lifted(step + 1)))
+        let mut last = lifted(0);
+        (1..=STEPS).map(lifted).all(|next| self.is_clear_between(std::mem::replace(&mut last, next), next))
     }
 }

@@ -73,7 +73,7 @@ impl Graph<'_> {
         self.targets().tree.overlapping(extent, &mut |index| found(NodeId(index as u32)));
     }
 
-    fn targets(&self) -> &Targets {
+    pub(super) fn targets(&self) -> &Targets {
         self.space.targets.get_or_init(|| {
             // A freeform face's box comes from samples, which can miss its summit.
             let grown = |(node, extent): (NodeId, &Extent)| {
@@ -94,10 +94,11 @@ impl Graph<'_> {
             if ahead(distance) && nearest.is_none_or(|(known, _)| distance < known) {
                 nearest = Some((distance, uv())).filter(|(_, uv)| trim.contains(*uv)).or(nearest);
             }
+            nearest.map_or(reach, |(distance, _)| distance)
         };
         if matches!(surface, Surface::Freeform(_)) {
             let net = self.targets().nets[id.0 as usize].get_or_init(|| Net::new(surface, trim.bounds));
-            net.crossings(surface, ray, reach).for_each(|(distance, uv)| offer(distance, &|| uv));
+            net.cross(surface, ray, reach, |distance, uv| offer(distance, &|| uv));
         } else {
             for &distance in &surface.crossings(ray) {
                 offer(distance, &|| surface.parameters(&(ray.origin + ray.direction * distance), None));

@@ -56,11 +56,15 @@ impl Stretch {
 
 /// The envelope, by rising height. `stretches` are best sorted by height, so that few overlap.
 pub fn skyline(stretches: &[Stretch]) -> Vec<Stretch> {
-    if stretches.len() <= 1 {
-        return stretches.to_vec();
+    match stretches {
+        [] | [_] => stretches.to_vec(),
+        [a, b] => merged(&[*a], &[*b]),
+        [a, b, c] => merged(&[*a], &merged(&[*b], &[*c])),
+        _ => {
+            let (first, second) = stretches.split_at(stretches.len() / 2);
+            merged(&skyline(first), &skyline(second))
+        }
     }
-    let (first, second) = stretches.split_at(stretches.len() / 2);
-    merged(&skyline(first), &skyline(second))
 }
 
 fn merged<'a>(mut first: &'a [Stretch], mut second: &'a [Stretch]) -> Vec<Stretch> {
@@ -96,7 +100,11 @@ fn add_wider(envelope: &mut Vec<Stretch>, [a, b]: [&Stretch; 2], from: f64, to: 
         return add(envelope, if start + end >= -SPECK { a } else { b }, from, to);
     }
     let (mut low, mut high) = (from, to);
-    for _ in 0..32 {
+    let are_lines = matches!([a.course, b.course], [Course::Line { .. }, Course::Line { .. }]);
+    if are_lines {
+        low += (to - from) * start / (start - end);
+    }
+    for _ in 0..if are_lines { 0 } else { 32 } {
         let middle = (low + high) / 2.0;
         *(if lead(middle) * start > 0.0 { &mut low } else { &mut high }) = middle;
     }

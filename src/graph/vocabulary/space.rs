@@ -23,7 +23,7 @@ pub const AIR: Chapter = Chapter {
             |call| call.graph.spot(call.face(0)).map(|spot| spot.point).into(),
         ),
         measure("spot_normal", &[FACE], Type::DIRECTION, "The normal there, out of the material.", |call| {
-            call.graph.spot(call.face(0)).map(|spot| spot.normal).into()
+            call.graph.spot_normal(call.face(0)).into()
         }),
         measure(
             "hit",

@@ -62,8 +62,8 @@ impl Trim {
             return None;
         }
         let sheet = &Sheet::new(body, face);
-        let mut outlines: Vec<_> =
-            (0..face.loops.len()).filter_map(|source| Outline::trace(body, face, source, sheet)).collect();
+        let mut outlines = Vec::with_capacity(face.loops.len());
+        outlines.extend((0..face.loops.len()).filter_map(|source| Outline::trace(body, face, source, sheet)));
         outline::arrange(sheet, &mut outlines);
         let cover = outline::union(outlines.iter().map(|outline| outline.bounds));
         let closures: Vec<_> =

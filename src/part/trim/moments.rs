@@ -4,6 +4,7 @@
 use std::ops::Deref;
 
 use nalgebra::Vector4;
+use smallvec::SmallVec;
 
 use crate::geometry::{Surface, Vec2};
 use crate::part::edge::GAUSS;
@@ -42,16 +43,19 @@ impl<'a> Sheet<'a> {
         let (low, high) = (v.min(self.base), v.max(self.base));
         let (start, period) = (self.breaks[0], self.surface.periods()[1]);
         let turn = |v: f64| period.map_or(0, |period| ((v - start) / period).floor().clamp(-4.0, 4.0) as i32);
-        let mut sum = Moments::zeros();
+        let (mut places, mut weights) = (SmallVec::<[f64; 32]>::new(), SmallVec::<[(f64, f64); 32]>::new());
         for shift in (turn(low)..=turn(high)).map(|turn| f64::from(turn) * period.unwrap_or(0.0)) {
             let spans = self.breaks.windows(2).map(|w| (w[0].max(low - shift), w[1].min(high - shift)));
             for (from, to) in spans.filter(|(from, to)| to - from > 1e-12) {
-                for (place, weight) in GAUSS {
-                    let [point, du, dv] = self.surface.derivatives(Vec2::new(u, from + (to - from) * place));
-                    sum += point.push(1.0) * (du.cross(&dv).norm() * weight * (to - from));
-                }
+                places.extend(GAUSS.map(|(place, _)| from + (to - from) * place));
+                weights.extend(GAUSS.map(|(_, weight)| (weight, to - from)));
             }
         }
+        let (mut sum, mut weights) = (Moments::zeros(), weights.iter());
+        self.surface.for_grid(&[u], &places, |[point, du, dv]| {
+            let (weight, width) = weights.next().copied().unwrap_or_default();
+            sum += point.push(1.0) * (du.cross(&dv).norm() * weight * width);
+        });
         if v < self.base { -sum } else { sum }
     }
 }

@@ -37,23 +37,22 @@ impl Outline {
         }
         let turns = turn_at_poles(surface, &mut traced, tolerance)?;
         let round = Vec2::from_fn(|at, _| f64::from(turns[at]) * surface.periods()[at].unwrap_or(0.0));
-        let mut sides: Vec<Side> = Vec::with_capacity(traced.len());
-        let mut join = |sides: &mut Vec<Side>, next: Vec2| {
-            let Some(last) = sides.last_mut() else { return };
-            moments += moments::straight(surface, last.to, next);
-            if (last.to - next).amax() < 1e-5 {
-                last.end_at(next);
+        let (mut sides, mut gaps) = (traced, Vec::new());
+        for at in 0..sides.len() {
+            let (end, next) =
+                (sides[at].to, sides.get(at + 1).map_or(sides[0].from + round, |side| side.from));
+            moments += moments::straight(surface, end, next);
+            if (end - next).amax() < 1e-5 {
+                sides[at].end_at(next);
             } else {
-                let gap = Side::straight(last.to, next);
-                sides.push(gap);
+                gaps.push((at, Side::straight(end, next)));
             }
-        };
-        let start = traced[0].from;
-        for side in traced {
-            join(&mut sides, side.from);
-            sides.push(side);
         }
-        join(&mut sides, start + round);
+        if !gaps.is_empty() {
+            let mut all: Vec<_> = sides.into_iter().enumerate().chain(gaps).collect();
+            all.sort_by_key(|(at, _)| *at);
+            sides = all.into_iter().map(|(_, side)| side).collect();
+        }
         Some(Self { source: Some((source, false)), ..Self::new(sides, turns, moments) })
     }
 
