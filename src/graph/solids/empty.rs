@@ -3,6 +3,7 @@
 //! point of it is tried.
 
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::OnceLock;
 
 use crate::geometry::{Curve, Vec2, Vec3};
 use crate::graph::{Convexity, Graph, NodeId, Sorts};
@@ -119,13 +120,19 @@ impl Graph<'_> {
             let edge = &self.body.edges[at];
             let is_free = !matches!(edge.curve, Curve::Line { .. } | Curve::Circle { .. });
             if found.is_none() && is_free && self.sides[at].contains(&node) {
-                let doubt = 2.0 * self.skin() + edge.length() / 400.0;
+                let all = self
+                    .metal
+                    .chords
+                    .get_or_init(|| self.body.edges.iter().map(|_| OnceLock::new()).collect());
+                let (length, chords) =
+                    &**all[at].get_or_init(|| (edge.length(), edge.sample(self.skin() / 2.0, 0.3)).into());
+                let doubt = 2.0 * self.skin() + length / 400.0;
                 let is_near = |pair: &[(f64, Vec3)]| {
                     let (offset, chord) = (point - pair[0].1, pair[1].1 - pair[0].1);
                     let share = (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
                     (offset - chord * share).norm() < doubt
                 };
-                found = edge.sample(self.skin() / 2.0, 0.3).windows(2).any(is_near).then_some(doubt);
+                found = chords.windows(2).any(is_near).then_some(doubt);
             }
         });
         found

@@ -27,7 +27,12 @@ pub(super) struct Metal {
     edges: OnceLock<BoxTree>,
     /// By node.
     samples: OnceLock<Vec<OnceLock<Vec<Sample>>>>,
+    /// By edge, for free curves.
+    chords: OnceLock<Vec<OnceLock<Box<Chords>>>>,
 }
+
+/// An edge's length, and points along it with their parameters.
+type Chords = (f64, Vec<(f64, Vec3)>);
 
 /// A point of a face, and its normal.
 type Sample = (Vec3, Vec3);

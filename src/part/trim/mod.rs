@@ -36,8 +36,16 @@ pub struct Trim {
     closures: Vec<Outline>,
     /// How many sides the outlines have.
     sides: usize,
-    /// For a face with many: the outline and side of those that each strip of u meets.
-    strips: OnceLock<Vec<Vec<[u32; 2]>>>,
+    /// For a face with many: those that each strip of u meets.
+    strips: OnceLock<Vec<Vec<Listed>>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Listed {
+    outline: u32,
+    side: u32,
+    /// Beyond this range of v, the crossings of its outline cancel.
+    heights: [f32; 2],
 }
 
 impl Body {
@@ -95,7 +103,7 @@ impl Trim {
     pub fn contains(&self, uv: Vec2) -> bool {
         let mut winding = 0;
         for v in self.turns_of(1, uv.y) {
-            self.crossings(uv.x, &mut |crossing, sign| winding += sign * i32::from(crossing > v));
+            self.crossings(uv.x, [v; 2], &mut |crossing, sign| winding += sign * i32::from(crossing > v));
         }
         winding > 0
     }
@@ -123,7 +131,7 @@ impl Trim {
     /// The stretches of v in which the line `u` lies on the face.
     pub fn runs(&self, u: f64) -> SmallVec<[[f64; 2]; 4]> {
         let mut crossings = SmallVec::<[_; 16]>::new();
-        self.crossings(u, &mut |v, sign| crossings.push((v, sign)));
+        self.crossings(u, [f64::NEG_INFINITY, f64::INFINITY], &mut |v, sign| crossings.push((v, sign)));
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut depth = 0;
         let inside = |w: &[(f64, i32)]| {
@@ -141,7 +149,8 @@ impl Trim {
         turns.take_while(move |value| (low..=high).contains(value))
     }
 
-    fn crossings(&self, u: f64, visit: &mut impl FnMut(f64, i32)) {
+    /// It may leave out the closed outlines that lie outside a range of v.
+    fn crossings(&self, u: f64, [low, high]: [f64; 2], visit: &mut impl FnMut(f64, i32)) {
         for u in self.turns_of(0, u) {
             let mut cross = |outline: &Outline| {
                 if (outline.bounds[0].x..=outline.bounds[1].x).contains(&u) {
@@ -152,8 +161,12 @@ impl Trim {
             if self.sides < 32 {
                 self.outlines.iter().for_each(cross);
             } else {
-                for &[outline, side] in &self.strips.get_or_init(|| self.index())[self.strip(u)] {
-                    self.outlines[outline as usize].sides[side as usize].crossings(u, visit);
+                let strip = &self.strips.get_or_init(|| self.index())[self.strip(u)];
+                for it in strip
+                    .iter()
+                    .filter(|it| f64::from(it.heights[0]) <= high && low <= f64::from(it.heights[1]))
+                {
+                    self.outlines[it.outline as usize].sides[it.side as usize].crossings(u, visit);
                 }
             }
         }
@@ -164,12 +177,18 @@ impl Trim {
         (((u - self.cover[0].x) / (self.cover[1].x - self.cover[0].x) * count as f64) as usize).min(count)
     }
 
-    fn index(&self) -> Vec<Vec<[u32; 2]>> {
+    fn index(&self) -> Vec<Vec<Listed>> {
         let mut strips = vec![Vec::new(); self.strip(f64::INFINITY) + 1];
         for (outline, at) in self.outlines.iter().zip(0..) {
+            let heights = match outline.turns {
+                [0, 0] => [(outline.bounds[0].y as f32).next_down(), (outline.bounds[1].y as f32).next_up()],
+                _ => [f32::NEG_INFINITY, f32::INFINITY],
+            };
             for (side, place) in outline.sides.iter().zip(0..) {
                 let [first, last] = side.bounds().map(|corner| self.strip(corner.x));
-                strips[first..=last].iter_mut().for_each(|strip| strip.push([at, place]));
+                strips[first..=last]
+                    .iter_mut()
+                    .for_each(|strip| strip.push(Listed { outline: at, side: place, heights }));
             }
         }
         strips
