@@ -68,8 +68,11 @@ impl Model {
     }
 
     fn convert(&mut self, millimetres: f64) {
-        let sized = ["CIRCLE", "ELLIPSE", "CYLINDRICAL_SURFACE", "SPHERICAL_SURFACE", "TOROIDAL_SURFACE"];
-        for name in sized.into_iter().chain(["CARTESIAN_POINT", "UNCERTAINTY_MEASURE_WITH_UNIT"]) {
+        let conics = ["CIRCLE", "ELLIPSE", "HYPERBOLA", "PARABOLA"];
+        let surfaces = ["CYLINDRICAL_SURFACE", "SPHERICAL_SURFACE", "TOROIDAL_SURFACE"];
+        for name in
+            conics.into_iter().chain(surfaces).chain(["CARTESIAN_POINT", "UNCERTAINTY_MEASURE_WITH_UNIT"])
+        {
             self.change(name, |lengths| lengths.iter_mut().for_each(|length| *length /= millimetres));
         }
         self.change("CONICAL_SURFACE", |radius_and_angle| radius_and_angle[0] /= millimetres);
