@@ -5,6 +5,7 @@ import json
 import pickle
 import sys
 import threading
+import zipfile
 from pathlib import Path
 
 import duckdb
@@ -116,6 +117,14 @@ def test_plans_name_the_keyway(shaft: Path, tmp_path: Path) -> None:
     assert "FEAT/CYLNDR" in plan.to_text("dmis")
     plan.write(tmp_path / "shaft.csv")
     assert (tmp_path / "shaft.csv").read_bytes() == featrec_command("inspect", shaft).stdout
+
+
+def test_the_first_article_sheet_is_the_commands(shaft: Path, tmp_path: Path) -> None:
+    ours, theirs = tmp_path / "ours.xlsx", tmp_path / "theirs.xlsx"
+    featrec.inspect(shaft, general="m").write(ours)
+    assert featrec_command("inspect", shaft, "--general", "m", "-o", theirs).returncode == 0
+    sheets = [zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml") for path in (ours, theirs)]
+    assert sheets[0] == sheets[1] and sheets[0].count(b"<row ") > 10
 
 
 def test_a_notebook_shows_the_report_in_a_frame_of_its_own(shaft: Path) -> None:
