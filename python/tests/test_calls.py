@@ -121,8 +121,8 @@ def test_plans_name_the_keyway(shaft: Path, tmp_path: Path) -> None:
 
 def test_the_first_article_sheet_is_the_commands(shaft: Path, tmp_path: Path) -> None:
     ours, theirs = tmp_path / "ours.xlsx", tmp_path / "theirs.xlsx"
-    featrec.inspect(shaft, general="m").write(ours)
-    assert featrec_command("inspect", shaft, "--general", "m", "-o", theirs).returncode == 0
+    featrec.inspect(shaft, general="ISO2768-m").write(ours)
+    assert featrec_command("inspect", shaft, "--general", "ISO2768-m", "-o", theirs).returncode == 0
     sheets = [zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml") for path in (ours, theirs)]
     assert sheets[0] == sheets[1] and sheets[0].count(b"<row ") > 10
 
