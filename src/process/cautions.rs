@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::features::{Fields, Param, Study};
 use crate::language::Program;
 
-pub const CUTS_PART: &str = "The work for it would cut into the finished part, so the plan leaves that out.";
+pub const CUTS_PART: &str = "Some of the work would cut into the finished part, so the plan leaves that out.";
 
 /// Records that say the same of several features are one caution. One with `cut_towards` counts
 /// only for features that are cut from there.
@@ -70,8 +70,8 @@ pub fn contradiction(sequence: &Sequence, constraints: &[Constraint]) -> Option<
     (!rules.is_empty()).then(|| caution("contradiction", text))
 }
 
-pub fn cuts_part(features: Vec<String>) -> Option<Caution> {
-    (!features.is_empty()).then(|| Caution { features, ..caution("cuts_part", CUTS_PART) })
+pub fn cuts_part(features: Vec<String>) -> Caution {
+    Caution { features, ..caution("cuts_part", CUTS_PART) }
 }
 
 pub fn unexplained(faces: &[u64]) -> Option<Caution> {

@@ -15,7 +15,7 @@ use super::sequence::{Obstacle, Sequence};
 use crate::error::Result;
 use crate::features::{Feature, Study};
 use crate::geometry::{Frame, Vec3};
-use crate::graph::NodeId;
+use crate::graph::{NodeId, Sorts};
 use crate::options::Deadline;
 use crate::part::sew::BoxTree;
 use crate::solid::{Solid, Sweep};
@@ -29,25 +29,39 @@ const STATIONS: [f64; 4] = [0.04, 0.3, 0.6, 0.85];
 /// Metal thinner than this, in millimetres, stands in no tool's way.
 const FILM: f64 = 0.1;
 
-/// Takes out the tasks whose solids hold some of the finished part, and gives their features.
+/// Points that are tried for a second opinion on a sweep, and how many must lie in the part.
+const WITNESSES: [usize; 2] = [100, 2];
+
+/// Takes out the tasks whose solids hold some of the finished part. If there are any, it gives
+/// their features.
 pub fn take_harmful(
     tasks: &mut Vec<Task>,
     study: &Study,
     features: &[Solid],
     deadline: &Deadline,
-) -> Result<Vec<usize>> {
+) -> Result<Option<Vec<usize>>> {
     // A fillet that adds metal stands in the cut beside it, by right.
     let adding = (0..features.len()).filter(|feature| features[*feature].iter().any(|sweep| sweep.adds));
     let blends: Vec<NodeId> = distinct(adding.flat_map(|feature| study.nodes(feature)));
+    let graph = study.graph;
+    // Beside a thread or another freeform face, a ray may hit what has been trimmed away.
+    let is_confirmed = |sweep: &Sweep| {
+        let mut is_doubtful = false;
+        graph.nodes_in(&graph.extent_of(sweep), |node| is_doubtful |= graph.is(node, Sorts::FREEFORM));
+        let inside = || sweep.spread(WITNESSES[0]).iter().filter(|it| graph.is_in_material(it.0)).count();
+        !is_doubtful || inside() >= WITNESSES[1]
+    };
+    let cuts_part = |sweep: &Sweep| !sweep.adds && !graph.is_empty(sweep, &blends) && is_confirmed(sweep);
     let (mut known, mut harmful, mut kept) =
         (FxHashMap::default(), Vec::new(), Vec::with_capacity(tasks.len()));
     for task in &*tasks {
         deadline.check()?;
-        let is_sound = |solid: &Solid| {
-            let is_empty = || solid.iter().all(|sweep| sweep.adds || study.graph.is_empty(sweep, &blends));
-            *known.entry(Arc::as_ptr(solid)).or_insert_with(is_empty)
-        };
+        let is_sound =
+            |solid: &Solid| *known.entry(Arc::as_ptr(solid)).or_insert_with(|| !solid.iter().any(cuts_part));
         kept.push(task.way.cut.leaves.is_some() || task.way.cut.solids.iter().all(is_sound));
+    }
+    if !kept.contains(&false) {
+        return Ok(None);
     }
     let mut kept = kept.into_iter();
     tasks.extract_if(.., |_| kept.next() == Some(false)).for_each(|task| harmful.extend(task.job.features));
@@ -57,7 +71,7 @@ pub fn take_harmful(
         task.job.features.iter().for_each(|feature| _ = unmade.remove(feature));
     }
     tasks.retain(|task| !matches!(&task.job.features[..], [only] if unmade.contains(only)));
-    Ok(distinct(harmful))
+    Ok(Some(distinct(harmful)))
 }
 
 pub struct DryRun<'a> {

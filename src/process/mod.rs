@@ -96,7 +96,7 @@ pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> R
     let (clampings, mut tasks) = setups::choose(demands, &holdings);
     records::lend_solids(&mut tasks, &removal.solids);
     let harmful = dry_run::take_harmful(&mut tasks, study, &removal.solids, deadline)?;
-    excuses.extend(harmful.iter().map(|feature| (*feature, cautions::CUTS_PART.into())));
+    excuses.extend(harmful.iter().flatten().map(|feature| (*feature, cautions::CUTS_PART.into())));
     let run = DryRun::new(study, stock_solid.unwrap_or_default(), &tasks, &removal.solids);
     let obstacles = run.obstacles(study, deadline)?;
     let ranks: Vec<_> = clampings.iter().map(|clamping| clamping.holding.rank).collect();
@@ -110,7 +110,7 @@ pub fn plan_body(study: &mut Study, options: &Options, deadline: &Deadline) -> R
     let left_over = left_over.map(|left| rounded(left, 3));
     let mut cautions = cautions::of_rules(study, &tasks)?;
     cautions.extend(cautions::contradiction(&sequence, &constraints));
-    cautions.extend(cautions::cuts_part(ids(&study.found.features, &harmful)));
+    cautions.extend(harmful.map(|features| cautions::cuts_part(ids(&study.found.features, &features))));
     cautions.extend(cautions::unexplained(&study.found.unexplained));
     cautions.extend(left_over.map(|left| cautions::left_over(left, waste, rates.left_over_limit)));
 

@@ -139,6 +139,10 @@ fn what_no_operation_removes_is_told_and_work_that_cuts_the_part_is_left_out() {
     assert_eq!(rules, ["cuts_part", "left_over"]);
     assert_near(number(&body["cautions"][1]["params"]["volume"]), PI * 16.0 * 12.0, 1.0);
     assert!(number(&body["estimate"]["left_over_cost"]) > 0.0);
+
+    let on_no_feature =
+        scratch.write("more.rules", r#"operation skim { machine = "lathe"; solids = box() }"#);
+    assert_eq!(planned(&[SPACER, "--rules", &on_no_feature])["cautions"][0]["rule"], "cuts_part");
 }
 
 #[test]
