@@ -4,6 +4,7 @@ mod access;
 mod balance;
 mod empty;
 mod prisms;
+mod ragged;
 mod traces;
 mod turned;
 mod volume;

@@ -15,6 +15,9 @@ use crate::solid::{Path, Sweep};
 /// A wall may slope by this sine, as in a mould.
 const DRAFT: f64 = 0.3;
 
+/// An outline is held against this many of a floor's corners.
+const MOST_CORNERS: usize = 32;
+
 /// Faces as a tool along `frame.z` meets them.
 struct Cut<'g> {
     graph: &'g Graph<'g>,
@@ -43,7 +46,10 @@ impl Graph<'_> {
     /// that one outline does not reach.
     pub fn cut(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
         let Some(cut) = Cut::new(self, faces, way, blends) else { return Vec::new() };
-        let mut sweeps = cut.grown(cut.by_walls().or_else(|| cut.by_box()).or_else(|| cut.by_floor()));
+        let mut sweeps = match cut.by_walls().or_else(|| cut.by_box()) {
+            Some(whole) => cut.grown(Some(whole)),
+            None => [cut.grown(cut.by_floor()), cut.beside_obstacles()].concat(),
+        };
         let mut left: Vec<_> = faces.iter().copied().filter(|face| !self.is_bared(*face, &sweeps)).collect();
         // The lowest first, since what bares them often bares the rest.
         left.sort_by(|a, b| self.reach(&[*a], &way)[0].total_cmp(&self.reach(&[*b], &way)[0]));
@@ -53,7 +59,7 @@ impl Graph<'_> {
             left.retain(|other| *other != face && !self.is_bared(*other, &found));
             sweeps.extend(found);
         }
-        sweeps.truncate(2 * faces.len() + 2);
+        sweeps.truncate(2 * faces.iter().map(|face| self.node(*face).pieces.len()).sum::<usize>() + 2);
         sweeps
     }
 
@@ -111,13 +117,26 @@ impl Graph<'_> {
             }
         });
         sideways.unwrap_or_else(|| {
+            // Conditions ask whether a face is bared all over, which sectors seldom achieve.
+            if self.is(face, Sorts::CYLINDER) && self.metal.blank.get().is_some() {
+                return self.ragged_front(face, blends);
+            }
             let cut = self.normal(face).and_then(|normal| Cut::new(self, &[face], normal, blends));
             cut.map_or(Vec::new(), |cut| cut.grown(cut.by_floor()))
         })
     }
 
-    /// Whether the air all over a face lies in some sweeps, or outside the blank.
+    /// Whether the air all over a face lies in some sweeps or outside the blank. Sweeps that add
+    /// must hold the material just behind it instead, but for its borders, where they thin out.
     pub fn is_bared(&self, node: NodeId, sweeps: &[Sweep]) -> bool {
+        if sweeps.iter().any(|it| it.adds) {
+            let is_held = |(point, normal): &&(Vec3, Vec3)| {
+                let behind = [0.2, 1.5].map(|depth| point - normal * depth * self.skin());
+                sweeps.iter().any(|it| behind.iter().any(|at| it.contains(at)))
+            };
+            let samples = self.samples(node);
+            return 2 * samples.iter().filter(is_held).count() > samples.len();
+        }
         let is_taken = |(point, normal): &(Vec3, Vec3)| {
             let air = point + normal * 1.5 * self.skin();
             sweeps.iter().any(|it| it.contains(&air)) || !self.is_in_blank(&air)
@@ -226,6 +245,43 @@ impl<'g> Cut<'g> {
         })
     }
 
+    /// Where something hangs over a floor without walls: the largest blocks of air to its sides.
+    fn beside_obstacles(&self) -> Vec<Sweep> {
+        let graph = self.graph;
+        let [low, high] = graph.blank_box(&self.frame);
+        if self.floors.is_empty() || !self.walls.is_empty() || self.is_ended[1] || graph.metal.blank.get().is_none() {
+            return Vec::new();
+        }
+        let block = |bounds| Sweep::prism(self.frame, vec![rectangle(bounds)], [self.levels[0], high.z]);
+        let mut blocks = Vec::new();
+        for bounds in [[low.xy(), high.xy()], self.bounds(&self.floors)] {
+            let Some(all) = block(bounds) else { continue };
+            // The obstacle's low corner bounds the blocks on that side from above, and so on.
+            let mut obstacle = [bounds[1], bounds[0]];
+            let _ = graph.intrusions(&all, self.blends, &mut |point| {
+                let at = self.frame.local(&point).xy();
+                obstacle = [obstacle[0].inf(&at), obstacle[1].sup(&at)];
+                Continue(())
+            });
+            for (axis, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                // Points found on a curved face fall a little short of its reach.
+                let margins = [0.0, 0.03, 0.1].map(|share| share * (obstacle[1][axis] - obstacle[0][axis]));
+                let mut tries = margins.into_iter().filter_map(|margin| {
+                    let mut beside = bounds;
+                    beside[1 - end][axis] = obstacle[end][axis] + if end == 0 { -margin } else { margin };
+                    block(beside).filter(|_| beside[1][axis] - beside[0][axis] > 10.0 * graph.skin())
+                });
+                blocks.extend(tries.find(|it| graph.is_empty(it, self.blends)));
+            }
+            if !blocks.is_empty() {
+                break;
+            }
+        }
+        blocks.sort_by(|a, b| b.volume().total_cmp(&a.volume()));
+        blocks.truncate(3);
+        blocks
+    }
+
     fn between(&self, levels: [f64; 2]) -> Self {
         Self { levels, walls: Vec::new(), floors: self.floors.clone(), ..*self }
     }
@@ -331,11 +387,15 @@ impl<'g> Cut<'g> {
         let graph = self.graph;
         let sweeps: Vec<_> =
             regions.into_iter().filter_map(|it| Sweep::prism(self.frame, it, self.levels)).collect();
-        let is_covered = |(point, _): &(Vec3, Vec3)| {
-            sweeps.iter().any(|it| it.covers(self.frame.local(point).xy(), graph.skin()))
-        };
-        let covers = self.floors.iter().all(|floor| graph.samples(*floor).iter().all(is_covered));
-        (!sweeps.is_empty() && covers && sweeps.iter().all(|it| graph.is_empty(it, self.blends)))
+        let is_covered =
+            |point: Vec3| sweeps.iter().any(|it| it.covers(self.frame.local(&point).xy(), graph.skin()));
+        let covers = self.floors.iter().all(|&floor| {
+            let corners = graph.node(floor).rims.first().into_iter().flatten().map(|it| graph.body.edge(*it).point_at(0.0));
+            graph.samples(floor).iter().map(|it| it.0).chain(corners.take(MOST_CORNERS)).all(is_covered)
+        });
+        // Material in a film cannot be told from rounding.
+        let is_film = |it: &Sweep| (it.local_box()[1] - it.local_box()[0]).xy().min() < 4.0 * graph.skin();
+        (!sweeps.iter().all(is_film) && covers && sweeps.iter().all(|it| graph.is_empty(it, self.blends)))
             .then_some(sweeps)
     }
 

@@ -116,7 +116,7 @@ impl Graph<'_> {
     }
 
     /// How far the blank reaches from a frame's axis, at most.
-    fn blank_radius(&self, frame: &Frame) -> f64 {
+    pub(super) fn blank_radius(&self, frame: &Frame) -> f64 {
         let is_round = |it: &&Sweep| {
             matches!(it.path, Path::Revolution { .. }) && self.body.precision.parallel(&it.frame.z, &frame.z)
         };

@@ -21,15 +21,13 @@ impl Graph<'_> {
 
     /// A point, the integral of (point on the face − that) · the surface's normal, and that of the normal.
     fn flux(&self, face: &Face, trim: &Trim) -> (Vec3, f64, Vec3) {
-        let offset = |origin: &Vec3| trim.centroid - origin;
         match &face.surface {
             Surface::Plane { frame } => (trim.centroid, 0.0, frame.z * trim.area),
             Surface::Cylinder { frame, radius } => {
-                let foot = frame.axis().foot(&trim.centroid);
-                (foot, radius * trim.area, offset(&foot) * trim.area / *radius)
+                (frame.axis().foot(&trim.centroid), radius * trim.area, self.facing(trim))
             }
             Surface::Sphere { frame, radius } => {
-                (frame.origin, radius * trim.area, offset(&frame.origin) * trim.area / *radius)
+                (frame.origin, radius * trim.area, self.facing(trim))
             }
             Surface::Cone { frame, radius, half_angle } => {
                 (frame.origin, radius * half_angle.cos() * trim.area, self.facing(trim))
@@ -77,7 +75,14 @@ fn swept_area(edge: &Edge, about: Vec3) -> Vec3 {
 /// By Gauss's rule on strips. Taken about the face's centroid, its error is small beside the volume.
 fn summed_flux(surface: &Surface, trim: &Trim) -> f64 {
     let [low, high] = trim.bounds;
-    let [across, along] = if matches!(surface, Surface::Freeform(_)) { [8, 3] } else { [4, 2] };
+    let [across, along] = match surface {
+        // A thread's flank makes many turns.
+        Surface::Freeform(freeform) => {
+            let [u, v] = freeform.basis().breaks().map(|it| it.len() as u32 / 2);
+            [u.clamp(8, 128), v.clamp(3, 128)]
+        }
+        _ => [4, 2],
+    };
     let nodes = |from: f64, to: f64, count: u32| {
         let width = (to - from) / f64::from(count);
         (0..count).flat_map(move |at| {

@@ -145,7 +145,7 @@ pub const CHAPTER: Chapter = Chapter {
         .costly(),
         test("empty", &[SOLID], "No material lies in the solid.", |call| is_empty(call, &[])).costly(),
         test("empty", &[SOLID, BLENDS], "None but that of these blends.", |call| is_empty(call, call.faces(1))).costly(),
-        measure("bared", &[FACES, SOLID], Type::Faces, "Those of the faces that the solid lies on all over.", |call| {
+        measure("bared", &[FACES, SOLID], Type::Faces, "Those of the faces that the solid lies on all over, or behind if it adds.", |call| {
             call.faces(0).iter().copied().filter(|face| call.graph.is_bared(*face, call.solid(1))).collect::<Vec<_>>().into()
         })
         .costly(),
