@@ -249,7 +249,11 @@ impl<'g> Cut<'g> {
     fn beside_obstacles(&self) -> Vec<Sweep> {
         let graph = self.graph;
         let [low, high] = graph.blank_box(&self.frame);
-        if self.floors.is_empty() || !self.walls.is_empty() || self.is_ended[1] || graph.metal.blank.get().is_none() {
+        if self.floors.is_empty()
+            || !self.walls.is_empty()
+            || self.is_ended[1]
+            || graph.metal.blank.get().is_none()
+        {
             return Vec::new();
         }
         let block = |bounds| Sweep::prism(self.frame, vec![rectangle(bounds)], [self.levels[0], high.z]);
@@ -390,7 +394,13 @@ impl<'g> Cut<'g> {
         let is_covered =
             |point: Vec3| sweeps.iter().any(|it| it.covers(self.frame.local(&point).xy(), graph.skin()));
         let covers = self.floors.iter().all(|&floor| {
-            let corners = graph.node(floor).rims.first().into_iter().flatten().map(|it| graph.body.edge(*it).point_at(0.0));
+            let corners = graph
+                .node(floor)
+                .rims
+                .first()
+                .into_iter()
+                .flatten()
+                .map(|it| graph.body.edge(*it).point_at(0.0));
             graph.samples(floor).iter().map(|it| it.0).chain(corners.take(MOST_CORNERS)).all(is_covered)
         });
         // Material in a film cannot be told from rounding.

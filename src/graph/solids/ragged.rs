@@ -32,7 +32,8 @@ impl Graph<'_> {
                     Continue(())
                 });
                 // The points found of a curved obstacle need not be its nearest.
-                let tries = [if far == end { 1.0 } else { 0.8 }, 0.5, 0.2].map(|share| radius + (far - radius) * share);
+                let tries = [if far == end { 1.0 } else { 0.8 }, 0.5, 0.2]
+                    .map(|share| radius + (far - radius) * share);
                 let deep = tries.into_iter().filter(|far| (far - radius).abs() > 4.0 * self.skin());
                 deep.filter_map(sector).find(|it| self.is_empty(it, blends))
             }));
@@ -57,7 +58,8 @@ fn panels(trim: &Trim) -> Vec<[Vec2; 2]> {
             let mut run = runs[first];
             for last in first..STRIPS {
                 run = [run[0].max(runs[last][0]), run[1].min(runs[last][1])];
-                let new = |old: &[f64; 2]| run[1] - run[0] - (run[1].min(old[1]) - run[0].max(old[0])).max(0.0);
+                let new =
+                    |old: &[f64; 2]| run[1] - run[0] - (run[1].min(old[1]) - run[0].max(old[0])).max(0.0);
                 let gain = covered[first..=last].iter().map(new).sum();
                 if gain > best.0 {
                     best = (gain, Some((first, last, run)));
@@ -74,7 +76,10 @@ fn panels(trim: &Trim) -> Vec<[Vec2; 2]> {
             let further = |u: f64, share: i32| Some(u + way * 0.5_f64.powi(share)).filter(|u| holds(*u));
             (1..10).fold(from, |u, share| further(u, share).unwrap_or(u)).clamp(low.x, high.x)
         };
-        panels.push([Vec2::new(side(middle(first), -step), run[0]), Vec2::new(side(middle(last), step), run[1])]);
+        panels.push([
+            Vec2::new(side(middle(first), -step), run[0]),
+            Vec2::new(side(middle(last), step), run[1]),
+        ]);
     }
     panels
 }

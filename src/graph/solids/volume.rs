@@ -26,9 +26,7 @@ impl Graph<'_> {
             Surface::Cylinder { frame, radius } => {
                 (frame.axis().foot(&trim.centroid), radius * trim.area, self.facing(trim))
             }
-            Surface::Sphere { frame, radius } => {
-                (frame.origin, radius * trim.area, self.facing(trim))
-            }
+            Surface::Sphere { frame, radius } => (frame.origin, radius * trim.area, self.facing(trim)),
             Surface::Cone { frame, radius, half_angle } => {
                 (frame.origin, radius * half_angle.cos() * trim.area, self.facing(trim))
             }
