@@ -2,6 +2,7 @@
 
 mod access;
 mod balance;
+mod cuts;
 mod empty;
 mod prisms;
 mod ragged;

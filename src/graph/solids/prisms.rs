@@ -6,7 +6,7 @@
 use std::ops::ControlFlow::Continue;
 
 use super::traces::View;
-use crate::geometry::{Frame, Surface, Vec2, Vec3};
+use crate::geometry::{Frame, Vec2, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::solid::closing::{Closing, Ends, Region, Trace};
 use crate::solid::outline::rectangle;
@@ -19,144 +19,21 @@ const DRAFT: f64 = 0.3;
 const MOST_CORNERS: usize = 32;
 
 /// Faces as a tool along `frame.z` meets them.
-struct Cut<'g> {
+pub(super) struct Cut<'g> {
     graph: &'g Graph<'g>,
-    frame: Frame,
-    walls: Vec<NodeId>,
+    pub frame: Frame,
+    pub walls: Vec<NodeId>,
     /// The lowest planes that look along the direction.
     floors: Vec<NodeId>,
     /// Sorted. The cut steps over them, to the sharp edges.
     blends: &'g [NodeId],
     /// The heights between which it must be empty, and whether a floor or roof ends it there.
-    levels: [f64; 2],
+    pub levels: [f64; 2],
     is_ended: [bool; 2],
 }
 
-impl Graph<'_> {
-    /// The empty prisms that hold a floor and all the walls, as far as those reach.
-    pub fn region(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
-        let Some(cut) = Cut::new(self, faces, way, blends) else { return Vec::new() };
-        let is_whole = |sweeps: &Vec<Sweep>| {
-            cut.walls.iter().all(|wall| !self.is_swept(*wall, &way) || self.is_bared(*wall, sweeps))
-        };
-        cut.by_walls().or_else(|| cut.by_floor().filter(is_whole)).unwrap_or_default()
-    }
-
-    /// The same, run on to the blank where the way is free, and with more sweeps for the faces
-    /// that one outline does not reach.
-    pub fn cut(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
-        let Some(cut) = Cut::new(self, faces, way, blends) else { return Vec::new() };
-        let mut sweeps = match cut.by_walls().or_else(|| cut.by_box()) {
-            Some(whole) => cut.grown(Some(whole)),
-            None => [cut.grown(cut.by_floor()), cut.beside_obstacles()].concat(),
-        };
-        let mut left: Vec<_> = faces.iter().copied().filter(|face| !self.is_bared(*face, &sweeps)).collect();
-        // The lowest first, since what bares them often bares the rest.
-        left.sort_by(|a, b| self.reach(&[*a], &way)[0].total_cmp(&self.reach(&[*b], &way)[0]));
-        while let Some(&face) = left.first() {
-            let found = self.part_of_cut(face, &left, way, blends).filter(|it| self.is_bared(face, it));
-            let found = found.unwrap_or_else(|| self.front(face, way, blends));
-            left.retain(|other| *other != face && !self.is_bared(*other, &found));
-            sweeps.extend(found);
-        }
-        sweeps.truncate(2 * faces.iter().map(|face| self.node(*face).pieces.len()).sum::<usize>() + 2);
-        sweeps
-    }
-
-    /// The prism over a further floor, or before the run of walls that start at one wall's level.
-    fn part_of_cut(&self, face: NodeId, left: &[NodeId], way: Vec3, blends: &[NodeId]) -> Option<Vec<Sweep>> {
-        if self.normal(face).is_some_and(|normal| normal.dot(&way) > 1.0 - 1e-7) {
-            let cut = Cut::new(self, &[face], way, blends)?;
-            return Some(cut.grown(cut.by_floor()));
-        }
-        let level = |node: NodeId| self.reach(&[node], &way)[0];
-        let is_alike =
-            |node: NodeId| self.is_swept(node, &way) && (level(node) - level(face)).abs() <= self.skin();
-        let run = self
-            .spread(Some(face).filter(|it| is_alike(*it)), |_, next| left.contains(&next) && is_alike(next));
-        let cut = Cut::new(self, &run, way, blends).filter(|_| run.len() > 1)?;
-        Some(cut.grown(cut.by_walls()))
-    }
-
-    /// The air before one face: towards `way` if the face looks that way, or else straight ahead.
-    fn front(&self, face: NodeId, way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
-        let Some(spot) = self.spot(face) else { return Vec::new() };
-        let along = match self.surface(face) {
-            Surface::Plane { .. } => {
-                spot.normal.cross(&way).try_normalize(1e-3).filter(|_| spot.normal.dot(&way) > 1e-3)
-            }
-            Surface::Cylinder { frame, .. } => Some(frame.z),
-            Surface::Freeform(_) => {
-                let ways = [way].into_iter().chain(self.envelope().axes());
-                ways.into_iter().find(|way| self.is_swept(face, way))
-            }
-            _ => return self.turned_front(face, way, blends),
-        };
-        let sideways = along.and_then(|along| {
-            let cut = Cut::new(self, &[face], along, blends)?;
-            let closing = cut.closing();
-            let [low, high] = self.blank_box(&cut.frame).map(|corner| corner.xy());
-            let towards = View::Along(cut.frame).of(&(cut.frame.origin + way)).try_normalize(1e-3);
-            let tries = [
-                towards.map(|way| (Ends::Towards(way), [low, high])),
-                towards.map(|way| (Ends::Towards(way), closing.bounds())),
-                Some((Ends::Square, [low, high])),
-                Some((Ends::Chord, [low, high])),
-                Some((Ends::Square, closing.bounds())),
-                Some((Ends::Straight, closing.bounds())),
-            ];
-            let is_good = |sweeps: &Vec<Sweep>| self.is_bared(face, sweeps);
-            let found = tries
-                .into_iter()
-                .flatten()
-                .find_map(|(ends, bounds)| cut.empty(closing.regions(bounds, ends)?).filter(is_good));
-            if self.body.precision.parallel(&along, &way) {
-                found.map(|it| cut.grown(Some(it)))
-            } else {
-                found
-            }
-        });
-        sideways.unwrap_or_else(|| {
-            // Conditions ask whether a face is bared all over, which sectors seldom achieve.
-            if self.is(face, Sorts::CYLINDER) && self.metal.blank.get().is_some() {
-                return self.ragged_front(face, blends);
-            }
-            let cut = self.normal(face).and_then(|normal| Cut::new(self, &[face], normal, blends));
-            cut.map_or(Vec::new(), |cut| cut.grown(cut.by_floor()))
-        })
-    }
-
-    /// Whether the air all over a face lies in some sweeps or outside the blank. Sweeps that add
-    /// must hold the material just behind it instead, but for its borders, where they thin out.
-    pub fn is_bared(&self, node: NodeId, sweeps: &[Sweep]) -> bool {
-        if sweeps.iter().any(|it| it.adds) {
-            let is_held = |(point, normal): &&(Vec3, Vec3)| {
-                let behind = [0.2, 1.5].map(|depth| point - normal * depth * self.skin());
-                sweeps.iter().any(|it| behind.iter().any(|at| it.contains(at)))
-            };
-            let samples = self.samples(node);
-            return 2 * samples.iter().filter(is_held).count() > samples.len();
-        }
-        let is_taken = |(point, normal): &(Vec3, Vec3)| {
-            let air = point + normal * 1.5 * self.skin();
-            sweeps.iter().any(|it| it.contains(&air)) || !self.is_in_blank(&air)
-        };
-        self.samples(node).iter().all(is_taken)
-    }
-
-    /// A plane's outer loop, or all its loops, between two heights above it.
-    pub fn extruded(&self, plane: NodeId, heights: [f64; 2]) -> Vec<Sweep> {
-        let Some(cut) = self.normal(plane).and_then(|normal| Cut::new(self, &[plane], normal, &[])) else {
-            return Vec::new();
-        };
-        let heights = [heights[0].min(heights[1]), heights[0].max(heights[1])].map(|it| it + cut.levels[0]);
-        let regions = cut.floor_regions(&[plane], |_| true).unwrap_or_default();
-        regions.into_iter().filter_map(|region| Sweep::prism(cut.frame, region, heights)).collect()
-    }
-}
-
 impl<'g> Cut<'g> {
-    fn new(graph: &'g Graph<'g>, faces: &[NodeId], way: Vec3, blends: &'g [NodeId]) -> Option<Self> {
+    pub fn new(graph: &'g Graph<'g>, faces: &[NodeId], way: Vec3, blends: &'g [NodeId]) -> Option<Self> {
         let facing = |sense: f64| {
             let looks =
                 move |node: &NodeId| graph.normal(*node).is_some_and(|it| it.dot(&way) * sense > 1.0 - 1e-7);
@@ -194,12 +71,12 @@ impl<'g> Cut<'g> {
         })
     }
 
-    fn closing(&self) -> Closing {
+    pub fn closing(&self) -> Closing {
         Closing::new(self.graph.traces(&self.walls, View::Along(self.frame)), self.graph.slack())
     }
 
     /// The outline that the walls draw, less the islands on the floor.
-    fn by_walls(&self) -> Option<Vec<Sweep>> {
+    pub fn by_walls(&self) -> Option<Vec<Sweep>> {
         let graph = self.graph;
         let mut traces = graph.traces(&self.walls, View::Along(self.frame));
         if traces.is_empty() {
@@ -231,7 +108,7 @@ impl<'g> Cut<'g> {
     }
 
     /// A floor without walls: all the blank above it, or the box round it, less its islands.
-    fn by_box(&self) -> Option<Vec<Sweep>> {
+    pub fn by_box(&self) -> Option<Vec<Sweep>> {
         let (graph, patch) = (self.graph, self.patch());
         let [low, high] = graph.blank_box(&self.frame);
         if self.floors.is_empty() || !self.walls.is_empty() || self.is_ended[1] || high.z <= self.levels[1] {
@@ -246,7 +123,7 @@ impl<'g> Cut<'g> {
     }
 
     /// Where something hangs over a floor without walls: the largest blocks of air to its sides.
-    fn beside_obstacles(&self) -> Vec<Sweep> {
+    pub fn beside_obstacles(&self) -> Vec<Sweep> {
         let graph = self.graph;
         let [low, high] = graph.blank_box(&self.frame);
         if self.floors.is_empty()
@@ -296,7 +173,7 @@ impl<'g> Cut<'g> {
     }
 
     /// The floor's own outline.
-    fn by_floor(&self) -> Option<Vec<Sweep>> {
+    pub fn by_floor(&self) -> Option<Vec<Sweep>> {
         let rises =
             |node: NodeId| self.graph.reach(&[node], &self.frame.z)[1] > self.levels[0] + self.graph.skin();
         let patch = self.patch();
@@ -340,7 +217,7 @@ impl<'g> Cut<'g> {
     }
 
     /// The outlines of a patch. An inner loop is left out unless `keeps` a face beyond it.
-    fn floor_regions(&self, patch: &[NodeId], keeps: impl Fn(NodeId) -> bool) -> Option<Vec<Region>> {
+    pub fn floor_regions(&self, patch: &[NodeId], keeps: impl Fn(NodeId) -> bool) -> Option<Vec<Region>> {
         let graph = self.graph;
         let mut dropped = Vec::new();
         for &floor in &self.floors {
@@ -387,7 +264,7 @@ impl<'g> Cut<'g> {
     }
 
     /// The regions as prisms, if they cover the floors and hold no material.
-    fn empty(&self, regions: Vec<Region>) -> Option<Vec<Sweep>> {
+    pub fn empty(&self, regions: Vec<Region>) -> Option<Vec<Sweep>> {
         let graph = self.graph;
         let sweeps: Vec<_> =
             regions.into_iter().filter_map(|it| Sweep::prism(self.frame, it, self.levels)).collect();
@@ -410,7 +287,7 @@ impl<'g> Cut<'g> {
     }
 
     /// Runs each prism on at its open ends, out of the blank or up to the first thing in its way.
-    fn grown(&self, sweeps: Option<Vec<Sweep>>) -> Vec<Sweep> {
+    pub fn grown(&self, sweeps: Option<Vec<Sweep>>) -> Vec<Sweep> {
         let graph = self.graph;
         let grow = |sweep: Sweep| {
             let Path::Prism { length } = sweep.path else { return sweep };
