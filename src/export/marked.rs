@@ -71,7 +71,7 @@ pub fn write(file: &Slots, recognition: &Recognition) -> Result<Vec<u8>> {
     for (face, (type_name, name)) in marks {
         let Some(slots) = file.faces.get(&face) else { continue };
         let style = styles.entry(type_name).or_insert_with(|| added.style(type_name));
-        edits.push((slots.name.clone(), quoted(&name)));
+        edits.extend(slots.names.iter().map(|slot| (slot.clone(), quoted(&name))));
         edits.extend(slots.styles.iter().map(|list| (list.clone(), format!("({style})"))));
         if slots.styles.is_empty() {
             styled

@@ -288,10 +288,10 @@ impl<'p> Slips<'p, '_> {
     }
 }
 
-/// `weight` is no slip for `height`, nor `depth2` for `depth`.
+/// `weight` is no slip for `height`, nor `cone2_angle` for `cone_angle`.
 fn is_one_slip(name: &str, other: &str) -> bool {
     name.len().max(other.len()) > 3
         && name.chars().next() == other.chars().next()
-        && !name.ends_with(|last: char| last.is_ascii_digit())
+        && !name.contains(|c: char| c.is_ascii_digit())
         && strsim::damerau_levenshtein(name, other) == 1
 }

@@ -129,6 +129,8 @@ impl Reader<'_> {
         rims.retain(|role| shape.is(*role, "Cylinder") && shape.edge(*role, spindle).is_none());
         // A wall that looks at the plane makes the two a groove's, as in a relief at a shoulder.
         mouths.retain(|role| !(0..shape.own).any(|own| shape.has(Fact::Facing, own, *role)));
+        // A bore that rises from a plane ends there.
+        mouths.retain(|role| !(shape.is(spindle, "Inner") && self.rises_from(*role)));
         let mouth = mouths
             .first()
             .copied()
@@ -222,9 +224,11 @@ impl Reader<'_> {
         let above = |role: &usize| {
             let level = shape.has(Fact::Parallel, *role, floor) && shape.is(*role, "Plane");
             let walls = (0..shape.own).filter(|own| shape.edge(*role, *own).is_some()).count();
+            let is_blend = (0..shape.own).any(|own| shape.edge(*role, own) == Some(Fact::Smooth));
             level
                 || (shape.is(*role, "Cylinder")
                     && !shape.has(Fact::Revolves, floor, *role)
+                    && !is_blend
                     && walls >= shape.own.min(2))
         };
         let host = self.neighbours().into_iter().find(above);

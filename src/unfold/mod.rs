@@ -191,10 +191,11 @@ fn laid_flat(
     let is_mirrored =
         |it: &&[f64; 12]| Matrix3::from_fn(|row, column| it[4 * row + column]).determinant() < 0.0;
     let mirrored = placements.iter().filter(is_mirrored).count();
-    cuts.warnings.extend(
-        (sharp > 0)
-            .then(|| format!("{sharp} of the bends have no inner radius, and are laid flat with none")),
-    );
+    cuts.warnings.extend((sharp > 0).then(|| {
+        format!(
+            "no inner radius is drawn for {sharp} of the bends, so the allowance is that for a radius of 0"
+        )
+    }));
     cuts.warnings.extend(
         (mirrored > 0 && !bends.is_empty())
             .then(|| format!("{mirrored} of the pieces are placed mirrored, and are bent the other way")),

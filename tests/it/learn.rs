@@ -91,6 +91,21 @@ fn a_learned_keyway_and_groove_have_the_sizes_of_the_built_in_ones() {
 }
 
 #[test]
+fn a_floor_or_a_fillet_beside_the_pick_is_not_taken_for_its_mouth() {
+    let scratch = Scratch::new();
+    let wall = found(JIG, &learn(&scratch, JIG, &["--faces", "201"]));
+    let wall = wall.iter().find(|it| it["params"]["diameter"] == 15.0).unwrap();
+    assert!(wall["params"]["depth"] == 5.0 && wall["origin"][2] == 15.0, "{wall}");
+
+    // The flat floor of a pocket, with its fillets left out.
+    let part = "rules/common/examples/blends.step";
+    let floor = found(part, &learn(&scratch, part, &["--faces", "233"]));
+    assert!(
+        floor.iter().all(|it| it["params"]["depth"].is_null() && it["params"]["host_diameter"].is_null())
+    );
+}
+
+#[test]
 fn picks_that_teach_nothing_are_refused_with_the_cause() {
     let refusal = |picks: &[&str]| featrec([&["rules", "learn", "x", JIG], picks].concat()).refused();
     assert!(refusal(&["--faces", "167,9999"]).contains("there is no face 9999"));

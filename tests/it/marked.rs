@@ -77,6 +77,14 @@ fn line_breaks_within_tokens_do_no_harm() {
 }
 
 #[test]
+fn a_face_that_the_file_repeats_is_named_in_each_copy() {
+    let original = std::fs::read_to_string(project_path("fixtures/tutorial/jig.step")).unwrap();
+    let face = original.lines().find(|line| line.starts_with("#201=")).unwrap();
+    let text = marked(&original.replace(face, &format!("{face}\n{face}")));
+    assert!(bodies(&text) == bodies(&original) && text.matches("#201=ADVANCED_FACE('hole-1").count() == 2);
+}
+
+#[test]
 fn only_one_step_file_with_faces_of_its_own_is_marked() {
     let said = |file: &str| featrec(["recognize", file, "--format", "step"]);
     assert!(said("fixtures/drilled-block.vda").refused().contains("only a STEP file"));

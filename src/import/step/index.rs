@@ -30,6 +30,8 @@ pub struct Exchange<'a> {
     listed: Vec<(Kind, Id)>,
     /// Breaches of the syntax that do not stop the reading.
     pub slips: Vec<Remark>,
+    /// For each instance that is repeated word for word: how many bytes further on each copy stands.
+    pub repeats: FxHashMap<Id, Vec<usize>>,
     /// Complex instances whose types cannot be told.
     pub unread: Vec<Remark>,
     line_ends: OnceLock<Vec<u32>>,
@@ -56,6 +58,7 @@ impl<'a> Exchange<'a> {
             sparse: FxHashMap::default(),
             listed: Vec::new(),
             slips: Vec::new(),
+            repeats: FxHashMap::default(),
             unread: Vec::new(),
             line_ends: line_ends.map_or_else(OnceLock::new, OnceLock::from),
             bad_syntax: AtomicBool::new(false),
@@ -172,6 +175,8 @@ impl<'a> Exchange<'a> {
         if !self.bytes[earlier as usize..].starts_with(&open[..length]) {
             return Err(self.fault(open, &cause));
         }
+        let further = self.offset_of(open) - earlier as usize;
+        self.repeats.entry(id).or_default().push(further);
         if self.slips.len() < 100 {
             self.slips.push(Remark::at(self.line(self.offset_of(open)), cause));
         }

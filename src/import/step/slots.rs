@@ -27,7 +27,7 @@ pub struct Slots {
 }
 
 pub struct FaceSlots {
-    pub name: Range<usize>,
+    pub names: Vec<Range<usize>>,
     /// The list of styles in each instance that styles the face.
     pub styles: Vec<Range<usize>>,
     /// That of its body's representation.
@@ -50,7 +50,7 @@ pub fn slots(bytes: &[u8], options: &Options) -> Result<Slots> {
                 if let Some((styles, face)) =
                     styled().ok().and_then(|(styles, id)| Some((styles, faces.get_mut(&id)?)))
                 {
-                    face.styles.push(styles);
+                    face.styles.extend(in_each_copy(file, instance.id, styles));
                 }
             }
         }
@@ -66,6 +66,12 @@ pub fn slots(bytes: &[u8], options: &Options) -> Result<Slots> {
     })
 }
 
+/// The copies of a repeated instance must stay alike, or the file would define it in two ways.
+fn in_each_copy(file: &Exchange, id: Id, slot: Range<usize>) -> Vec<Range<usize>> {
+    let further = file.repeats.get(&id).into_iter().flatten();
+    [0].iter().chain(further).map(|by| slot.start + by..slot.end + by).collect()
+}
+
 fn faces(file: &Exchange, shapes: Vec<Shape>, options: &Options) -> Result<FxHashMap<FaceNumber, FaceSlots>> {
     let mut faces = FxHashMap::default();
     for shape in shapes {
@@ -74,7 +80,10 @@ fn faces(file: &Exchange, shapes: Vec<Shape>, options: &Options) -> Result<FxHas
         let numbers = body.faces.iter().flat_map(|face| face.aliases.iter().chain([&face.number]));
         for face in numbers.filter_map(|number| file.get(*number)) {
             let name = face.declared(Kind::RepresentationItem, 0)?.span()?;
-            faces.insert(face.id, FaceSlots { name, styles: Vec::new(), context });
+            faces.insert(
+                face.id,
+                FaceSlots { names: in_each_copy(file, face.id, name), styles: Vec::new(), context },
+            );
         }
     }
     Ok(faces)
