@@ -137,3 +137,15 @@ fn the_table_gives_the_verdict() {
     let last = table.lines().last().unwrap();
     assert!(last.contains("bar") && last.contains("100% of the cut metal accounted for"), "{last}");
 }
+
+#[test]
+fn a_pocket_is_cut_to_its_sharp_edges_past_the_smallest_fillets() {
+    let output =
+        featrec(["recognize", "rules/milling/examples/fine_fillet.step", "--solids", "--format", "json"])
+            .ok();
+    let result: Value = serde_json::from_str(&output).unwrap();
+    let features = result["bodies"][0]["features"].as_array().unwrap();
+    let pocket = features.iter().find(|it| it["type"] == "pocket").unwrap();
+    let [prism] = pocket["solids"].as_array().unwrap().as_slice() else { panic!("{pocket}") };
+    assert!((prism["length"].as_f64().unwrap() - 6.0).abs() < 1e-6, "{prism}");
+}

@@ -107,7 +107,7 @@ impl Graph<'_> {
     pub fn is_bared(&self, node: NodeId, sweeps: &[Sweep]) -> bool {
         if sweeps.iter().any(|it| it.adds) {
             let is_held = |(point, normal): &&(Vec3, Vec3)| {
-                let behind = [0.2, 1.5].map(|depth| point - normal * depth * self.skin());
+                let behind = [0.01, 0.2, 1.5].map(|depth| point - normal * depth * self.skin());
                 sweeps.iter().any(|it| behind.iter().any(|at| it.contains(at)))
             };
             let samples = self.samples(node);
