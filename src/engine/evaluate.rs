@@ -150,7 +150,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Each member of a large set tends to ask the same about it, so such answers are remembered.
-    #[inline]
+    #[inline(always)]
     fn is_large(&self, value: Value) -> bool {
         matches!(value, Value::Faces(set) | Value::Features(set) if self.pools.set(set).len() > 24)
     }
@@ -275,7 +275,10 @@ impl<'a> Engine<'a> {
 
     #[inline(never)]
     fn faces(&mut self, nodes: Nodes) -> Value {
-        Value::Faces(self.pools.set_of(&mut nodes.iter().map(|node| node.0).collect()))
+        Value::Faces(match nodes[..] {
+            [only] => self.pools.as_set(Value::Face(only)),
+            _ => self.pools.set_of(&mut nodes.iter().map(|node| node.0).collect()),
+        })
     }
 
     /// Whether a test holds, or the least value that a measure has.

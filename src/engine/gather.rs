@@ -17,7 +17,10 @@ impl Engine<'_> {
                 let (mut members, mut features) = (Members::new(), false);
                 self.each_value(gather, |engine, value| {
                     features |= value.is_of_features();
-                    members.extend_from_slice(engine.pools.members(&value));
+                    match engine.pools.members(&value) {
+                        [only] => members.push(*only),
+                        several => members.extend_from_slice(several),
+                    }
                 });
                 self.collected(&mut members, features)
             }

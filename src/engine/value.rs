@@ -223,7 +223,8 @@ impl<'a> Pools<'a> {
     pub fn as_set(&mut self, value: Value) -> SetId {
         match value {
             Value::Faces(set) | Value::Features(set) => set,
-            _ => self.set_of(&mut Members::from_slice(self.members(&value))),
+            Value::Face(NodeId(id)) | Value::Feature(FeatureId(id)) => self.sets.id(&[id]),
+            _ => SetId::EMPTY,
         }
     }
 

@@ -16,6 +16,9 @@ use crate::options::{Deadline, Limits};
 /// The number of an instance: 12 for `#12`.
 pub type Id = u64;
 
+/// Some exporters write a complex instance that starts so for each use of an edge. No part of it is listed.
+const CONTEXT: &[u8] = b"GEOMETRIC_REPRESENTATION_CONTEXT(";
+
 /// An exchange structure with its index.
 pub struct Exchange<'a> {
     pub bytes: &'a [u8],
@@ -120,7 +123,7 @@ impl<'a> Exchange<'a> {
         self.insert(id, offset, kind);
         if kind.is_listed() {
             self.listed.push((kind, id));
-        } else if kind == Kind::Complex {
+        } else if kind == Kind::Complex && !after_blanks(&open[1..]).starts_with(CONTEXT) {
             self.list_parts(id, offset)?;
         }
         // Most instances start with a name. Stepping over it here saves a search.

@@ -205,7 +205,7 @@ impl Kind {
                 first_of!(b"CARTESIAN_POINT" => CartesianPoint, b"CIRCLE" => Circle);
             }
             b'D' => {
-                first_of!(b"DIRECTION" => Direction);
+                first_of!(b"DIRECTION" => Direction, b"DEFINITIONAL_REPRESENTATION" => Other);
             }
             b'O' => {
                 first_of!(b"ORIENTED_EDGE" => OrientedEdge);
@@ -220,7 +220,16 @@ impl Kind {
                 first_of!(b"LINE" => Line);
             }
             b'A' => {
-                first_of!(b"AXIS2_PLACEMENT_3D" => Axis2Placement3d);
+                first_of!(b"AXIS2_PLACEMENT_3D" => Axis2Placement3d, b"ADVANCED_FACE" => FaceSurface);
+            }
+            b'P' => {
+                first_of!(b"PCURVE" => Pcurve, b"PLANE" => Plane);
+            }
+            b'S' => {
+                first_of!(b"SURFACE_CURVE" => SurfaceCurve);
+            }
+            b'F' => {
+                first_of!(b"FACE_BOUND" => FaceBound, b"FACE_OUTER_BOUND" => FaceOuterBound);
             }
             _ => {}
         }
@@ -241,5 +250,20 @@ impl Kind {
     pub fn name(self) -> &'static str {
         let names = NAMES.iter().find(|(kind, _)| *kind == self).map_or("", |(_, names)| names);
         names.split(' ').next().unwrap_or(names)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_short_cut_agrees_with_the_table() {
+        let names =
+            NAMES.iter().flat_map(|(_, names)| names.split(' ')).chain(["DEFINITIONAL_REPRESENTATION"]);
+        let cut = names.filter_map(|name| Some((name, Kind::of_frequent(format!("{name}(").as_bytes())?)));
+        let agreeing =
+            cut.inspect(|(name, found)| assert!(*found == (Kind::of(name.as_bytes()), name.len()), "{name}"));
+        assert_eq!(agreeing.count(), 17);
     }
 }
