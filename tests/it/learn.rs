@@ -97,12 +97,11 @@ fn a_floor_or_a_fillet_beside_the_pick_is_not_taken_for_its_mouth() {
     let wall = wall.iter().find(|it| it["params"]["diameter"] == 15.0).unwrap();
     assert!(wall["params"]["depth"] == 5.0 && wall["origin"][2] == 15.0, "{wall}");
 
-    // The flat floor of a pocket, with its fillets left out.
+    // The floor and one wall of a pocket that is 8 deep, with a fillet between them.
     let part = "rules/common/examples/blends.step";
-    let floor = found(part, &learn(&scratch, part, &["--faces", "233"]));
-    assert!(
-        floor.iter().all(|it| it["params"]["depth"].is_null() && it["params"]["host_diameter"].is_null())
-    );
+    let all = found(part, &learn(&scratch, part, &["--faces", "51,233"]));
+    let picked = all.iter().find(|it| faces(it) == "51,233").unwrap();
+    assert!(picked["params"]["depth"] == 8.0 && picked["params"]["host_diameter"].is_null(), "{picked}");
 }
 
 #[test]
