@@ -123,10 +123,11 @@ fn one_pick_finds_most_of_its_kind_and_little_else() {
     let is_circlip = |it: &Value| {
         it["type"] == "groove" && it["may_include"][0].is_null() && it["params"]["width"].as_f64() < Some(4.0)
     };
-    let kinds: [(&str, &dyn Fn(&Value) -> bool); 3] = [
-        ("block", &|it| it["kind"] == "counterbore"),
-        ("shaft", &|it| it["type"] == "keyway" && it["kind"] == "closed"),
-        ("shaft", &is_circlip),
+    type IsWanted = fn(&Value) -> bool;
+    let kinds: [(&str, IsWanted); 3] = [
+        ("block", |it| it["kind"] == "counterbore"),
+        ("shaft", |it| it["type"] == "keyway" && it["kind"] == "closed"),
+        ("shaft", is_circlip),
     ];
     for (folder, is_wanted) in kinds {
         let Some(folder) = shared(&format!("parts/{folder}")) else { return };
