@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use featrec::*;
 use serde_json::Value;
 
-use crate::support::{featrec, project_path};
+use crate::support::{Scratch, featrec, project_path};
 
 const SHAFT: &str = "fixtures/keyed-shaft.step";
 const TOLERANCES: &str = "fixtures/frozen/keyed-shaft.tol";
@@ -79,6 +79,15 @@ fn json_fields_stay() {
         );
     }
     fields("graph".into(), &featrec(["graph", SHAFT, "--format", "json"]).json(), &mut all);
+    fields(
+        "recognize".into(),
+        &featrec(["recognize", SHAFT, "--solids", "--format", "json"]).json(),
+        &mut all,
+    );
+    let scratch = Scratch::new();
+    featrec(["unfold", "rules/sheet/examples/bracket.step", "-o", &scratch.path("flat.json")]).ok();
+    let flat = serde_json::from_slice(&std::fs::read(scratch.path("flat.json")).unwrap()).unwrap();
+    fields("unfold".into(), &flat, &mut all);
     keeps("json.txt", all);
 }
 
