@@ -53,12 +53,16 @@ fn embed() -> Result<(), Box<dyn std::error::Error>> {
 
     sources.retain(|source| !for_plans(source));
     let mut lean = compiled(sources)?;
+    // Only examples, explanations and plans read anything but the code.
     lean.examples.clear();
+    lean.exprs.clear();
+    lean.expr_notes.clear();
+    lean.definitions.iter_mut().for_each(|definition| definition.rows.clear());
     let rules = lean.rules.iter_mut().map(|rule| &mut rule.clauses);
     for clause in rules.chain(lean.definitions.iter_mut().map(|definition| &mut definition.clauses)).flatten()
     {
-        // Only explanations plan a body anew.
         clause.goals.clear();
+        clause.plans.clear();
     }
     Ok(fs::write(folder.join("lean.bin"), packed(&lean)?)?)
 }

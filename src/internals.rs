@@ -38,15 +38,11 @@ impl<'a> Subject<'a> {
     pub fn search(&'a self, rules: &'a Rules) -> Result<Search> {
         let (program, limits) = (rules.program(), Limits { rule_work: u64::MAX, ..Limits::default() });
         let (mut engine, mut matches) = (Engine::new(program, &self.0, &limits), Vec::new());
+        engine.keep_accounts();
         for rule in program.stages.iter().flatten() {
-            engine.each_match(*rule, |engine, _| {
-                let mut faces = Vec::with_capacity(engine.frame().len());
-                faces.extend(
-                    engine
-                        .frame()
-                        .iter()
-                        .filter_map(|value| if let Value::Face(face) = value { Some(face.0) } else { None }),
-                );
+            engine.each_match(*rule, |_, _, frame| {
+                let mut faces = Vec::with_capacity(frame.len());
+                faces.extend(frame.iter().filter_map(|value| if let Value::Face(face) = value { Some(face.0) } else { None }));
                 matches.push(faces);
             })?;
         }
@@ -59,7 +55,8 @@ impl<'a> Subject<'a> {
 
     /// The name, time and candidates of each rule and relation that runs.
     pub fn costs(&'a self, rules: &'a Rules) -> Result<Vec<(String, Duration, u64)>> {
-        let stats = Study::new(&self.0, rules, Purpose::Features, &Options::default())?.stats();
+        let options = Options { keeps_accounts: true, ..Options::default() };
+        let stats = Study::new(&self.0, rules, Purpose::Features, &options)?.stats();
         Ok(stats.into_iter().map(|rule| (rule.name, rule.time, rule.candidates)).collect())
     }
 }

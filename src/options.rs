@@ -25,6 +25,8 @@ pub struct Options {
     pub follow_references: bool,
     /// Where an input is refused as too large or too costly.
     pub limits: Limits,
+    /// Whether the cost of each rule is noted, as `--stats` shows it.
+    pub(crate) keeps_accounts: bool,
 }
 
 /// Bounds on size and work. Each refusal names the flag that raises its limit.

@@ -87,9 +87,28 @@ pub fn line_at(bytes: &[u8], offset: usize) -> usize {
 
 /// A number for people: at most `decimals` places, no trailing zeros, no negative zero.
 pub fn short_number(value: f64, decimals: usize) -> String {
-    let full = format!("{value:.decimals$}");
-    let short = if full.contains('.') { full.trim_end_matches('0').trim_end_matches('.') } else { &full };
-    if short == "-0" { "0".into() } else { short.into() }
+    let mut text = String::new();
+    write_short_number(&mut text, value, decimals);
+    text
+}
+
+pub fn write_short_number(text: &mut String, value: f64, decimals: usize) {
+    use std::fmt::Write;
+    let (start, scale) = (text.len(), 10_u64.pow(decimals.min(9) as u32));
+    let steps = (value * scale as f64).abs();
+    // Rounding the exact value takes long, and matters only half way between two steps.
+    let _ = if (1..=9).contains(&decimals) && steps < 1e12 && (steps.fract() - 0.5).abs() > 1e-3 {
+        let (sign, steps) = (if value < 0.0 { "-" } else { "" }, (steps + 0.5) as u64);
+        write!(text, "{sign}{}.{:0decimals$}", steps / scale, steps % scale)
+    } else {
+        write!(text, "{value:.decimals$}")
+    };
+    if text[start..].contains('.') {
+        text.truncate(text.trim_end_matches('0').trim_end_matches('.').len());
+    }
+    if text[start..] == *"-0" {
+        text.remove(start);
+    }
 }
 
 /// A number for other programs: exactly `decimals` places, and no negative zero.

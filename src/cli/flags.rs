@@ -110,6 +110,7 @@ impl Common {
             thickness: self.thickness,
             follow_references: !self.no_references,
             limits,
+            keeps_accounts: self.stats,
             ..Options::default()
         }
     }

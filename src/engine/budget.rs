@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use super::{Engine, Flow, GO_ON, STOP};
 use crate::error::{Error, Result};
-use crate::language::Program;
 use crate::language::program::{DefinitionId, RuleId};
 use crate::options::{Deadline, Limits};
 
@@ -49,12 +48,24 @@ pub struct Budget {
     next_audit: u64,
     stack_top: usize,
     halt: Option<Error>,
-    /// Rules first, then definitions.
+    /// Rules first, then definitions. They are kept only on request, as the clock is slow to read.
     accounts: Vec<Account>,
+    is_helper: bool,
+}
+
+/// Candidates, and what else counts towards the limit.
+#[derive(Clone, Copy)]
+pub struct Work(u64, u64);
+
+impl Work {
+    /// What has been done since `before`, less a part of the surcharge.
+    pub fn since(self, before: Self, less: u64) -> Self {
+        Self(self.0 - before.0, (self.1 - before.1).saturating_sub(less))
+    }
 }
 
 impl Budget {
-    pub fn new(program: &Program, limits: &Limits) -> Self {
+    pub fn new(limits: &Limits) -> Self {
         Self {
             limit: limits.rule_work,
             deadline: Deadline::start(limits),
@@ -63,8 +74,25 @@ impl Budget {
             next_audit: 0,
             stack_top: 0,
             halt: None,
-            accounts: vec![Account::default(); program.rules.len() + program.definitions.len()],
+            accounts: Vec::new(),
+            is_helper: false,
         }
+    }
+
+    /// A helper may do all that is left. It is made on its own thread, whose stack it watches.
+    pub fn for_helper(&self) -> Self {
+        let (limit, stack_top, open) = (self.left(), stack_position(), Account::default());
+        Self { limit, open, next_audit: 0, stack_top, halt: None, accounts: Vec::new(), is_helper: true, ..*self }
+    }
+
+    pub fn work(&self) -> Work {
+        Work(self.open.candidates, self.open.surcharge)
+    }
+
+    /// Counts a candidate that a loop turns down itself. The next one that it takes is audited.
+    #[inline(always)]
+    pub fn pass_over(&mut self) {
+        self.open.candidates += 1;
     }
 
     pub fn verdict(&self) -> Result<()> {
@@ -87,7 +115,7 @@ fn stack_position() -> usize {
 
 impl Engine<'_> {
     /// Counts one candidate.
-    #[inline]
+    #[inline(always)]
     pub(super) fn tick(&mut self) -> Flow {
         self.budget.open.candidates += 1;
         if self.budget.open.candidates < self.budget.next_audit { GO_ON } else { self.audit() }
@@ -98,6 +126,13 @@ impl Engine<'_> {
         self.charge(STORED)
     }
 
+    /// Takes a helper's work on the current account.
+    pub(super) fn pay(&mut self, Work(candidates, surcharge): Work) -> Flow {
+        self.budget.open.candidates += candidates;
+        self.charge(surcharge)
+    }
+
+    #[inline(always)]
     pub(super) fn charge(&mut self, work: u64) -> Flow {
         self.budget.open.surcharge = self.budget.open.surcharge.saturating_add(work);
         self.budget.next_audit = self.budget.next_audit.saturating_sub(work);
@@ -120,6 +155,7 @@ impl Engine<'_> {
     }
 
     /// Whether there is room to enter another body.
+    #[inline]
     pub(super) fn may_descend(&mut self) -> bool {
         if self.budget.payer.is_some() && self.budget.stack_top.abs_diff(stack_position()) > MOST_STACK {
             self.halt("is at the end of too long a row of relations that each use the next");
@@ -127,6 +163,15 @@ impl Engine<'_> {
         !self.budget.is_spent()
     }
 
+    /// Whether a relation or constant may be added. A helper stops instead, and nobody reads why.
+    pub(super) fn may_store(&mut self) -> bool {
+        if self.budget.is_helper {
+            self.halt("needs what only the first core can work out");
+        }
+        !self.budget.is_helper
+    }
+
+    #[cold]
     fn halt(&mut self, cause: &str) {
         let (name, span) = match self.budget.payer {
             _ if self.budget.is_spent() => return,
@@ -151,23 +196,30 @@ impl Engine<'_> {
             budget.stack_top = stack_position();
         }
         budget.next_audit = if budget.is_spent() { 0 } else { AUDIT_EVERY.min(budget.limit) };
-        let start = Instant::now();
+        let start = (!budget.accounts.is_empty()).then(Instant::now);
         let result = work(self);
-        let (time, budget) = (start.elapsed(), &mut self.budget);
-        let account = &mut budget.accounts[match payer {
+        let (time, budget) = (start.map(|start| start.elapsed()).unwrap_or_default(), &mut self.budget);
+        let place = match payer {
             Payer::Rule(id) => id.index(),
             Payer::Relation(id) => self.program.rules.len() + id.index(),
-        }];
-        account.time += time.saturating_sub(budget.open.time);
-        account.candidates += budget.open.candidates;
-        account.matches += budget.open.matches;
+        };
+        if let Some(account) = budget.accounts.get_mut(place) {
+            account.time += time.saturating_sub(budget.open.time);
+            account.candidates += budget.open.candidates;
+            account.matches += budget.open.matches;
+        }
         (budget.payer, budget.open) = (outer.0, outer.1);
         budget.open.time += time;
         budget.next_audit = if budget.is_spent() { 0 } else { outer.2 };
         result
     }
 
-    /// The cost of each rule and relation that ran.
+    /// From now on, notes the cost of each rule and relation.
+    pub fn keep_accounts(&mut self) {
+        self.budget.accounts.resize(self.program.rules.len() + self.program.definitions.len(), Account::default());
+    }
+
+    /// The cost of each rule and relation that has run since.
     pub fn stats(&self) -> Vec<RuleStats> {
         let rules = self.program.rules.iter().map(|rule| (rule.class.as_str(), &rule.name));
         let names = rules.chain(

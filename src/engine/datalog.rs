@@ -1,6 +1,6 @@
 //! The relations of one body: each is worked out when first asked for, and indexed as it is searched.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use datafrog::Relation;
 use petgraph::unionfind::UnionFind;
@@ -9,150 +9,232 @@ use smallvec::SmallVec;
 
 use super::budget::Payer;
 use super::index::Index;
-use super::value::{Members, Row, Value, distinct};
-use super::{Engine, Flow, GO_ON, SetId};
-use crate::language::program::{COLUMNS, Cell, Clause, Definition, DefinitionId, Lookup, Slot};
+use super::machine::Registers;
+use super::value::{Cursor, Row, Value};
+use super::{Engine, FeatureId, Flow, GO_ON, SetId};
+use crate::language::code::Register;
+use crate::language::program::{COLUMNS, Cell, Clause, Definition, DefinitionId, Lookup};
 use crate::language::{Program, Ty};
-
-pub type Rows = Rc<Relation<Row>>;
 
 #[derive(Clone, Default)]
 struct Known {
-    rows: Option<Rows>,
+    /// The rows as they were derived, one after the other. Some may be repeated.
+    cells: Vec<u32>,
     /// By the columns that they are keyed by, and those that they keep.
-    indexes: SmallVec<[([u8; 2], Rc<Index>); 4]>,
-    /// Each face's or feature's connected set.
-    chains: Option<Rc<FxHashMap<u32, SetId>>>,
+    indexes: Vec<([u8; 2], Index)>,
+    /// By face or feature: its connected set, or the empty one.
+    chains: Option<Vec<SetId>>,
+    /// As datafrog and explanations read them.
+    rows: Option<Arc<Relation<Row>>>,
 }
 
+#[derive(Clone)]
 pub struct Store {
     relations: Vec<Option<Box<Known>>>,
-    /// Those that are worked out.
+    constants: Vec<Option<Box<Value>>>,
+    /// The relations and constants that are worked out.
     kept: Vec<DefinitionId>,
+    /// The solids of the features that have been asked for in this stage.
+    pub solids: FxHashMap<FeatureId, Value>,
     /// While explaining: the round in which each row of a recursive relation first appeared.
     pub births: Option<FxHashMap<(DefinitionId, Row), usize>>,
 }
 
 impl Store {
     pub fn new(program: &Program) -> Self {
-        Self { relations: vec![None; program.definitions.len()], kept: Vec::new(), births: None }
+        let count = program.definitions.len();
+        Self { relations: vec![None; count], constants: vec![None; count], kept: Vec::new(), solids: FxHashMap::default(), births: None }
     }
 
     pub fn forget(&mut self, program: &Program, outdated: impl Fn(&Definition) -> bool) {
         for id in self.kept.extract_if(.., |id| outdated(program.definition(*id))) {
-            self.relations[id.index()] = None;
+            (self.relations[id.index()], self.constants[id.index()]) = (None, None);
         }
     }
 
-    pub fn keep(&mut self, id: DefinitionId, mut rows: Relation<Row>) {
-        if rows.len() > 1024 {
-            rows.elements.shrink_to_fit();
+    pub fn keep(&mut self, id: DefinitionId, mut cells: Vec<u32>) {
+        if cells.len() > 4096 {
+            cells.shrink_to_fit();
         }
-        self.known(id).rows = Some(Rc::new(rows));
+        self.relations[id.index()] = Some(Box::new(Known { cells, ..Known::default() }));
         self.kept.push(id);
     }
 
-    fn known(&mut self, id: DefinitionId) -> &mut Known {
-        self.relations[id.index()].get_or_insert_default()
+    /// How many relations and constants it has.
+    pub fn count(&self) -> usize {
+        self.kept.len()
+    }
+
+    #[inline(always)]
+    pub fn constant(&self, id: DefinitionId) -> Option<&Value> {
+        self.constants[id.index()].as_deref()
+    }
+
+    pub fn keep_constant(&mut self, id: DefinitionId, value: Value) {
+        self.constants[id.index()] = Some(Box::new(value));
+        self.kept.push(id);
+    }
+
+    #[inline(always)]
+    fn known(&self, id: DefinitionId) -> Option<&Known> {
+        self.relations[id.index()].as_deref()
     }
 }
 
+/// How many cells a stored row has. One without columns still needs to be counted.
+pub fn width(definition: &Definition) -> usize {
+    definition.columns.len().max(1)
+}
+
+pub fn rows_of(cells: &[u32], definition: &Definition) -> Relation<Row> {
+    let row = |cells: &[u32]| std::array::from_fn(|at| cells.get(at).copied().unwrap_or_default());
+    cells.chunks_exact(width(definition)).map(row).collect()
+}
+
 impl<'a> Engine<'a> {
-    /// All rows of a relation or table.
-    pub(super) fn rows(&mut self, id: DefinitionId) -> Rows {
-        if self.store.known(id).rows.is_none() && self.may_descend() {
-            let definition = self.program.definition(id);
-            self.metered(Payer::Relation(id), |engine| match definition.stratum {
-                Some(stratum) => engine.reach_fixed_point(&engine.program.strata[stratum]),
-                None => {
-                    let mut rows = Vec::new();
-                    for cells in &definition.rows {
-                        let values = engine.evaluate_all(cells);
-                        rows.push(engine.pools.row(&values));
-                    }
-                    definition.clauses.iter().for_each(|clause| engine.derive(definition, clause, &mut rows));
-                    engine.store.keep(id, distinct(rows, definition.columns.len()));
-                }
+    /// Works a relation or table out, and adds to what is known of it. There is no answer once the
+    /// engine has been stopped.
+    fn extend<T>(&mut self, id: DefinitionId, add: impl FnOnce(&mut Self, &mut Known) -> T) -> Option<T> {
+        if !self.may_store() {
+            return None;
+        }
+        if self.store.known(id).is_none() && self.may_descend() {
+            self.metered(Payer::Relation(id), |engine| engine.work_out(id));
+        }
+        let mut known = self.store.to_mut().relations[id.index()].take()?;
+        let added = add(self, &mut known);
+        self.store.to_mut().relations[id.index()] = Some(known);
+        Some(added)
+    }
+
+    fn work_out(&mut self, id: DefinitionId) {
+        let (definition, mut cells) = (self.program.definition(id), Vec::new());
+        if let Some(stratum) = definition.stratum {
+            return self.reach_fixed_point(&self.program.strata[stratum]);
+        }
+        if definition.routine.ops.len() > 1 {
+            let _ = self.with_registers(&definition.routine, |engine, registers| {
+                engine.execute(&definition.routine, 0, registers, &mut |engine, row| {
+                    cells.extend(row.iter().map(|value| engine.pools.pack(*value)));
+                    cells.extend(row.is_empty().then_some(0));
+                    GO_ON
+                })
             });
         }
-        self.store.known(id).rows.clone().unwrap_or_else(|| Rc::new(Vec::new().into()))
+        definition.clauses.iter().for_each(|clause| self.derive(definition, clause, &mut cells));
+        self.store.to_mut().keep(id, cells);
+    }
+
+    /// All rows of a relation or table.
+    pub(super) fn rows(&mut self, id: DefinitionId) -> Arc<Relation<Row>> {
+        let rows = self.extend(id, |engine, known| {
+            known.rows.get_or_insert_with(|| rows_of(&known.cells, engine.program.definition(id)).into()).clone()
+        });
+        rows.unwrap_or_else(|| Arc::new(Vec::new().into()))
     }
 
     /// Adds a row for each match of a body that is not recursive.
-    pub(super) fn derive(&mut self, definition: &Definition, clause: &'a Clause, rows: &mut Vec<Row>) {
-        self.search(clause, &mut |engine| engine.add_head(definition, rows));
+    pub(super) fn derive(&mut self, definition: &Definition, clause: &'a Clause, cells: &mut Vec<u32>) {
+        self.search(clause, &mut |engine, frame| engine.add_head(definition, frame, cells));
     }
 
-    pub(super) fn add_head(&mut self, definition: &Definition, rows: &mut Vec<Row>) -> Flow {
-        let mut row = Row::default();
-        for (column, ty) in definition.columns.iter().enumerate() {
-            let mut value = self.get(column as Slot);
-            if matches!(ty, Ty::Faces | Ty::Features(_)) {
-                value = Value::set(self.pools.as_set(value), value.is_of_features());
-            }
-            row[column] = self.pools.pack(value);
+    #[inline]
+    pub(super) fn add_head(&mut self, definition: &Definition, frame: &[Value], cells: &mut Vec<u32>) -> Flow {
+        if cells.capacity() == 0 {
+            cells.reserve(64);
         }
-        if rows.last() == Some(&row) {
-            return GO_ON;
+        for (value, ty) in frame.iter().zip(&definition.columns) {
+            cells.push(match ty {
+                Ty::Faces | Ty::Features(_) => Value::set(self.pools.as_set(*value), value.is_of_features()).cell(),
+                _ => self.pools.pack(*value),
+            });
         }
-        rows.push(row);
+        cells.extend(definition.columns.is_empty().then_some(0));
         self.count_match()
     }
 
     /// The rows with the keyed columns first. Columns that are `_` are dropped, so that rows which
     /// differ only there are tried once.
-    #[inline]
-    fn index(&mut self, lookup: &Lookup) -> Rc<Index> {
-        let mut made = self.store.relations[lookup.relation.index()].iter().flat_map(|known| &known.indexes);
-        match made.find(|(of, _)| *of == [lookup.keyed, lookup.used]) {
-            Some((_, index)) => index.clone(),
-            None => self.new_index(lookup),
+    #[cold]
+    fn add_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup<Register>) -> Option<()> {
+        let having = |bits: u8| (0..COLUMNS).filter(move |column| bits >> column & 1 == 1);
+        let order: SmallVec<[usize; COLUMNS]> = having(keyed).chain(having(used & !keyed)).collect();
+        let definition = self.program.definition(relation);
+        self.extend(relation, |engine, known| {
+            let mut index = Index::new(&known.cells, width(definition), &order, engine.graph.adjacency.node_count());
+            // The ids of sets and texts depend on the order of work, and that of the rows must not.
+            let is_pooled = |column: usize| matches!(definition.columns[column], Ty::Faces | Ty::Features(_) | Ty::Text);
+            if having(used & !keyed).any(is_pooled) {
+                index.order_by(keyed.count_ones() as usize, |a, b| engine.pools.order_of_cells(a, b));
+            }
+            known.indexes.push(([keyed, used], index));
+        })
+    }
+
+    /// The rows that agree with the lookup's key. The cursor notes their index.
+    #[inline(never)]
+    pub(super) fn open_rows(&mut self, registers: &[Value], lookup: &Lookup<Register>) -> Cursor {
+        loop {
+            let indexes = self.store.known(lookup.relation).map_or(&[][..], |known| &known.indexes);
+            if let Some(at) = indexes.iter().position(|(of, _)| *of == [lookup.keyed, lookup.used]) {
+                let rows = indexes[at].1.rows_with(lookup.key.iter().map(|key| registers.at(*key).cell()));
+                return Cursor { of: at as u32, ..rows.into() };
+            }
+            if self.add_index(lookup).is_none() {
+                return Cursor::default();
+            }
         }
+    }
+
+    /// Binds the lookup's variables to the next row that agrees with those already bound.
+    #[inline(always)]
+    pub(super) fn next_row(&mut self, registers: &mut [Value], cursor: Register, lookup: &Lookup<Register>) -> bool {
+        let mut rows = *registers.cursor(cursor);
+        let found = rows.at < rows.end && self.take_row(registers, &mut rows, lookup);
+        registers.cursor(cursor).at = rows.at;
+        found
     }
 
     #[inline(never)]
-    fn new_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup) -> Rc<Index> {
-        let having = |bits: u8| (0..COLUMNS).filter(move |column| bits >> column & 1 == 1);
-        let order: SmallVec<[usize; COLUMNS]> = having(keyed).chain(having(used & !keyed)).collect();
-        let index = Rc::new(Index::new(&self.rows(relation), &order));
-        self.store.known(relation).indexes.push(([keyed, used], index.clone()));
-        index
-    }
-
-    /// Binds the variables of `lookup` to each row that agrees with those already bound.
-    #[inline]
-    pub(super) fn each_row(&mut self, lookup: &Lookup, mut sink: impl FnMut(&mut Self) -> Flow) -> Flow {
-        let index = self.index(lookup);
-        if index.is_empty() {
-            return GO_ON;
-        }
-        let (mut key, width) = (Row::default(), lookup.key.len());
-        key.iter_mut().zip(&*lookup.key).for_each(|(cell, slot)| *cell = self.pools.pack(self.get(*slot)));
-        for row in index.rows_with(&key, width) {
-            self.tick()?;
-            let agrees = lookup.rest.iter().zip(width..).all(|(use_of, column)| {
-                let value = self.pools.unpack(index.cell(row, column));
-                match *use_of {
-                    Cell::Compare(slot, dimension) => self.same(self.get(slot), value, dimension),
-                    Cell::Bind(slot) => {
-                        self.set(slot, value);
-                        true
-                    }
+    fn take_row(&mut self, registers: &mut [Value], rows: &mut Cursor, lookup: &Lookup<Register>) -> bool {
+        let Some(known) = self.store.known(lookup.relation) else { return false };
+        let index = &known.indexes[rows.of as usize].1;
+        for row in rows {
+            let cells = &index.row(row)[lookup.key.len()..];
+            let agrees = lookup.rest.iter().zip(cells).all(|(use_of, cell)| match *use_of {
+                Cell::Compare(register, dimension) => {
+                    self.same(*registers.at(register), self.pools.unpack(*cell), dimension)
+                }
+                Cell::Bind(register) => {
+                    registers.put(register, self.pools.unpack(*cell));
+                    true
                 }
             });
             if agrees {
-                sink(self)?;
+                return true;
             }
+            self.budget.pass_over();
         }
-        GO_ON
+        false
+    }
+
+    #[inline(always)]
+    pub(super) fn has_row(&mut self, registers: &mut [Value], lookup: &Lookup<Register>) -> bool {
+        let mut rows = self.open_rows(registers, lookup);
+        rows.at < rows.end && (lookup.rest.is_empty() || self.take_row(registers, &mut rows, lookup))
     }
 
     /// `start`, and all that a relation joins to it in either direction.
+    #[inline(never)]
     pub(super) fn chain(&mut self, start: Value, relation: DefinitionId) -> Value {
-        let chains = self.store.known(relation).chains.clone().unwrap_or_else(|| self.find_chains(relation));
+        if self.store.known(relation).is_none_or(|known| known.chains.is_none()) {
+            self.extend(relation, |engine, known| known.chains = Some(engine.find_chains(&known.cells)));
+        }
+        let chains = self.store.known(relation).and_then(|known| known.chains.as_deref()).unwrap_or_default();
         let features = start.is_of_features();
-        let of = |member: &u32| {
-            chains.get(member).map_or(Value::member(*member, features), |set| Value::set(*set, features))
+        let of = |member: &u32| match chains.get(*member as usize) {
+            Some(&set) if set != SetId::EMPTY => Value::set(set, features),
+            _ => Value::member(*member, features),
         };
         let mut parts: SmallVec<[Value; 4]> = self.pools.members(&start).iter().map(of).collect();
         parts.dedup();
@@ -163,24 +245,23 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn find_chains(&mut self, relation: DefinitionId) -> Rc<FxHashMap<u32, SetId>> {
-        let rows = self.rows(relation);
-        let id = |cell: u32| self.pools.members(&self.pools.unpack(cell)).first().copied();
-        let links: Vec<_> = rows.iter().filter_map(|row| Some([id(row[0])?, id(row[1])?])).collect();
-        let mut joined =
-            UnionFind::<u32>::new(links.iter().flatten().max().map_or(0, |last| *last as usize + 1));
-        for [a, b] in &links {
-            joined.union(*a, *b);
+    fn find_chains(&mut self, cells: &[u32]) -> Vec<SetId> {
+        let id = |cell: u32| self.pools.members(&Value::of_cell(cell)).first().copied();
+        let links: Vec<_> = cells.chunks_exact(2).filter_map(|row| Some([id(row[0])?, id(row[1])?])).collect();
+        let count = links.iter().flatten().max().map_or(0, |last| *last as usize + 1);
+        let (mut joined, mut is_linked) = (UnionFind::<u32>::new(count), vec![false; count]);
+        for &[a, b] in &links {
+            joined.union(a, b);
+            (is_linked[a as usize], is_linked[b as usize]) = (true, true);
         }
-        let mut members: Vec<_> =
-            links.iter().flatten().map(|member| (joined.find_mut(*member), *member)).collect();
-        members.sort_unstable();
-        members.dedup();
-        let mut chains = FxHashMap::default();
-        for group in members.chunk_by(|a, b| a.0 == b.0) {
-            let set = self.pools.set_of(&mut group.iter().map(|(_, member)| *member).collect::<Members>());
-            chains.extend(group.iter().map(|(_, member)| (*member, set)));
+        let roots = joined.into_labeling();
+        let mut members: Vec<u32> = (0..count as u32).filter(|member| is_linked[*member as usize]).collect();
+        members.sort_by_key(|member| roots[*member as usize]);
+        let mut chains = vec![SetId::EMPTY; count];
+        for group in members.chunk_by(|a, b| roots[*a as usize] == roots[*b as usize]) {
+            let set = self.pools.set_of_sorted(group);
+            group.iter().for_each(|member| chains[*member as usize] = set);
         }
-        self.store.known(relation).chains.insert(Rc::new(chains)).clone()
+        chains
     }
 }

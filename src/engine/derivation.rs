@@ -95,8 +95,8 @@ impl<'a> Engine<'a> {
     /// Does `work` with the features that `rule` saw.
     pub(super) fn as_of<T>(&mut self, rule: RuleId, work: impl FnOnce(&mut Self) -> T) -> T {
         if self.store.births.is_none() {
-            self.store.births = Some(Default::default());
-            self.store.forget(self.program, |definition| definition.stratum.is_some());
+            self.store.to_mut().births = Some(Default::default());
+            self.store.to_mut().forget(self.program, |definition| definition.stratum.is_some());
         }
         self.enter_stage(self.program.rule(rule).stage);
         self.metered(Payer::Rule(rule), work)
@@ -280,7 +280,14 @@ impl<'a> Engine<'a> {
                 })
             })
         };
-        near.filter(agrees).min_by_key(|row| self.birth(atom.relation, row)).copied()
+        let by_cells = |a: &Row, b: &Row| {
+            a.iter().zip(b).map(|(a, b)| self.pools.order_of_cells(*a, *b)).find(|order| order.is_ne())
+        };
+        let earlier = |a: &&Row, b: &&Row| {
+            let by_birth = self.birth(atom.relation, a).cmp(&self.birth(atom.relation, b));
+            by_birth.then_with(|| by_cells(a, b).unwrap_or(by_birth))
+        };
+        near.filter(agrees).min_by(earlier).copied()
     }
 
     fn birth(&self, relation: DefinitionId, row: &Row) -> usize {
@@ -360,7 +367,7 @@ impl<'a> Engine<'a> {
             _ => "",
         };
         match value {
-            Value::None => "nothing".into(),
+            Value::None | Value::Cursor(_) => "nothing".into(),
             Value::Flag(flag) => flag.to_string(),
             Value::Number(number) => short_number(number, 4) + unit,
             Value::Vector(vector) => {

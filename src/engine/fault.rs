@@ -38,7 +38,7 @@ impl<'a> Engine<'a> {
     pub(super) fn account(
         &mut self,
         title: String,
-        clause: &Clause,
+        clause: &'a Clause,
         known: Slots,
         attempt: Attempt,
     ) -> Derivation {
@@ -51,7 +51,7 @@ impl<'a> Engine<'a> {
         Derivation { because: faults, ..account }
     }
 
-    fn show_faces(&mut self, clause: &Clause, frame: &[Value], slots: Slots, step: &mut Derivation) {
+    fn show_faces(&mut self, clause: &'a Clause, frame: &[Value], slots: Slots, step: &mut Derivation) {
         let faces = slots.iter().filter(|slot| frame[usize::from(*slot)].is_set_or_member());
         let faces = faces.filter(|slot| clause.specials[Special::Parent as usize] != Some(*slot));
         self.in_frame(clause, frame, |engine| engine.variables(clause, Slots::of(faces), step));
@@ -173,7 +173,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Takes the faults of a block within the step for the step's own.
-    fn adopt(&mut self, clause: &Clause, known: Slots, inner: Attempt, fault: &mut Fault) {
+    fn adopt(&mut self, clause: &'a Clause, known: Slots, inner: Attempt, fault: &mut Fault) {
         self.show_faces(clause, &inner.frame, inner.bound - known, &mut fault.account);
         (fault.nearness, fault.blame) = (inner.nearness(), inner.blame);
         for step in inner.faults {

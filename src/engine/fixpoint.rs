@@ -6,6 +6,8 @@
 
 use datafrog::{Iteration, Relation, Variable};
 
+use super::datalog::{rows_of, width};
+use super::machine::Registers;
 use super::value::{Row, picked};
 use super::{Engine, Flow, GO_ON};
 use crate::language::program::{Atom, DefinitionId, Recursion, Slot, Stratum};
@@ -64,7 +66,7 @@ impl<'a> Engine<'a> {
                     self.derive(definition, clause, &mut rows);
                 }
             }
-            head.insert(rows.into());
+            head.insert(rows_of(&rows, definition));
         }
         let pipelines: Vec<_> = stratum
             .recursions
@@ -74,7 +76,7 @@ impl<'a> Engine<'a> {
         let mut round = 0;
         while iteration.changed() {
             round += 1;
-            if let Some(births) = &mut self.store.births {
+            if let Some(births) = &mut self.store.to_mut().births {
                 heads.iter().for_each(|(id, head)| {
                     births.extend(head.recent.borrow().iter().map(|row| ((*id, *row), round)))
                 });
@@ -86,7 +88,10 @@ impl<'a> Engine<'a> {
             }
         }
         drop(pipelines);
-        heads.into_iter().for_each(|(id, head)| self.store.keep(id, head.complete()));
+        for (id, head) in heads {
+            let width = width(self.program.definition(id));
+            self.store.to_mut().keep(id, head.complete().iter().flat_map(|row| &row[..width]).copied().collect());
+        }
     }
 
     fn pipeline(
@@ -145,16 +150,16 @@ impl<'a> Engine<'a> {
         }
         let definition = self.program.definition(recursion.head);
         let mut rows = Vec::new();
-        self.in_frame(&definition.clauses[recursion.clause], &[], |engine| {
+        self.with_registers(&recursion.routine, |engine, registers| {
             source.recent.borrow().iter().try_for_each(|row| {
                 engine.tick()?;
                 for (slot, column) in recursion.layout.iter().zip(&columns) {
-                    engine.set(*slot, engine.pools.unpack(row[*column]));
+                    registers.put((*slot).into(), engine.pools.unpack(row[*column]));
                 }
-                engine.run(&recursion.rest, &mut |engine| engine.add_head(definition, &mut rows))
+                engine.execute(&recursion.routine, 0, registers, &mut |engine, frame| engine.add_head(definition, frame, &mut rows))
             })
         })?;
-        pipeline.head.insert(rows.into());
+        pipeline.head.insert(rows_of(&rows, definition));
         GO_ON
     }
 

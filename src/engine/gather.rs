@@ -1,99 +1,106 @@
 //! What `where` gathers: sets, counts, sums and extremes. None depends on the order of matching.
 
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
 
-use super::Engine;
-use super::value::{Members, Value};
+use super::value::{Cursor, Value, grained};
+use super::{Engine, Flow};
 use crate::graph::vocabulary::Dimension;
-use crate::language::program::{Fold, Gather};
-use crate::language::{Operator, Ty};
+use crate::language::Operator;
+use crate::language::code::Folding;
+
+/// The members and values of all that is being gathered, the innermost last.
+#[derive(Default)]
+pub(super) struct Collected {
+    pub members: Vec<u32>,
+    values: Vec<Value>,
+}
+
+impl Collected {
+    /// Where the members begin that come next, and the values.
+    #[inline(always)]
+    pub fn mark(&self) -> Cursor {
+        Cursor { at: self.members.len() as u32, of: self.values.len() as u32, ..Cursor::default() }
+    }
+
+    /// Each value is followed by `others`. Keeps the first value that each list of others has.
+    #[inline(never)]
+    pub fn distinguish(&mut self, mark: Cursor, others: usize) {
+        let (all, mut seen) = (self.values.split_off(mark.of as usize), FxHashSet::default());
+        for entry in all.chunks_exact(others + 1) {
+            let mut binding = Vec::new();
+            entry[1..].iter().for_each(|value| value.spell(grained, &mut binding));
+            self.values.extend(seen.insert(binding).then_some(entry[0]));
+        }
+    }
+}
 
 impl Engine<'_> {
-    pub(super) fn gather(&mut self, gather: &Gather) -> Value {
-        let dimension = self.program.expr_notes[gather.key.index()].1.dimension().unwrap_or(Dimension::NONE);
-        match gather.fold {
-            Fold::Set => {
-                let (mut members, mut features) = (Members::new(), false);
-                self.each_value(gather, |engine, value| {
-                    features |= value.is_of_features();
-                    match engine.pools.members(&value) {
-                        [only] => members.push(*only),
-                        several => members.extend_from_slice(several),
-                    }
-                });
-                self.collected(&mut members, features)
+    #[inline(always)]
+    pub(super) fn collect_members(&mut self, value: &Value) -> Flow {
+        let members = self.pools.members(value);
+        match members {
+            [only] => self.collected.members.push(*only),
+            several => self.collected.members.extend_from_slice(several),
+        }
+        self.charge(2 + members.len() as u64 / 4)
+    }
+
+    #[inline(always)]
+    pub(super) fn collect(&mut self, value: &Value) -> Flow {
+        self.collected.values.push(*value);
+        self.charge(2)
+    }
+
+    #[inline(never)]
+    pub(super) fn fold(&mut self, folding: Folding, mark: Cursor) -> Value {
+        if matches!(folding, Folding::Faces | Folding::Features) {
+            return self.set_from(mark.at as usize, folding == Folding::Features);
+        }
+        let mut all = std::mem::take(&mut self.collected.values);
+        let folded = self.fold_values(folding, &mut all[mark.of as usize..]);
+        all.truncate(mark.of as usize);
+        self.collected.values = all;
+        folded
+    }
+
+    fn fold_values(&mut self, folding: Folding, values: &mut [Value]) -> Value {
+        match folding {
+            Folding::Faces | Folding::Features => self.union(values),
+            Folding::Text => self.format(values),
+            Folding::Solid => self.joined(values),
+            Folding::Sum | Folding::Mean => {
+                let sum = values.iter().copied().reduce(|sum, value| self.operate(Operator::Add, sum, value));
+                let parts = if folding == Folding::Sum { 1 } else { values.len() };
+                self.operate(Operator::Divide, sum.unwrap_or(Value::Number(0.0)), Value::Number(parts as f64))
             }
-            Fold::Sum if self.program.expr_notes[gather.value.index()].1 == Ty::Solid => {
-                let mut solids = Vec::new();
-                self.each_binding(gather, |_, solid| solids.push(solid));
-                self.joined(&solids)
-            }
-            Fold::Sum | Fold::Mean => self.sum(gather),
-            Fold::Least | Fold::Greatest => self.extreme(gather, dimension),
-            Fold::Count | Fold::The => {
-                let mut values = SmallVec::<[Value; 8]>::new();
-                self.each_value(gather, |_, value| values.push(value));
-                values.sort_by(|a, b| self.pools.order(*a, *b));
-                values.dedup_by(|a, b| self.same(*a, *b, dimension));
-                match values[..] {
-                    _ if gather.fold == Fold::Count => Value::Number(values.len() as f64),
-                    [only] => only,
-                    _ => Value::None,
-                }
-            }
+            Folding::Count(dimension) => Value::Number(self.count_distinct(values, dimension) as f64),
+            Folding::The(dimension) if self.count_distinct(values, dimension) == 1 => values[0],
+            Folding::The(_) => Value::None,
+            Folding::Least(dimension) => self.extreme(values, f64::min, dimension),
+            Folding::Greatest(dimension) => self.extreme(values, f64::max, dimension),
         }
     }
 
-    /// Passes over the matches in which the value does not exist.
-    fn each_value(&mut self, gather: &Gather, mut found: impl FnMut(&mut Self, Value)) {
-        let _ = self.run(&gather.plan, &mut |engine| {
-            let value = engine.evaluate(gather.value);
-            if !value.is_none() {
-                found(engine, value);
-            }
-            engine.charge(2 + engine.pools.members(&value).len() as u64 / 4)
-        });
+    /// Sorts the values.
+    fn count_distinct(&self, values: &mut [Value], dimension: Dimension) -> usize {
+        values.sort_by(|a, b| self.pools.order(*a, *b));
+        let mut kept: Option<Value> = None;
+        let is_new = |value: &&Value| {
+            let is_new = kept.is_none_or(|kept| !self.same(**value, kept, dimension));
+            kept = if is_new { Some(**value) } else { kept };
+            is_new
+        };
+        values.iter().filter(is_new).count()
     }
 
-    /// Like [`Self::each_value`], but once for each binding of the named variables. Gives their number.
-    fn each_binding(&mut self, gather: &Gather, mut found: impl FnMut(&mut Self, Value)) -> usize {
-        let mut bindings = FxHashSet::<Members>::default();
-        self.each_value(gather, |engine, value| {
-            if bindings.insert(gather.locals.iter().map(|slot| engine.pools.pack(engine.get(slot))).collect())
-            {
-                found(engine, value);
-            }
-        });
-        bindings.len()
-    }
-
-    fn sum(&mut self, gather: &Gather) -> Value {
-        let mut sum = None;
-        let count = self.each_binding(gather, |engine, value| {
-            sum = Some(sum.map_or(value, |sum| engine.operate(Operator::Add, sum, value)));
-        });
-        let parts = if gather.fold == Fold::Sum { 1 } else { count };
-        self.operate(Operator::Divide, sum.unwrap_or(Value::Number(0.0)), Value::Number(parts as f64))
-    }
-
-    fn extreme(&mut self, gather: &Gather, dimension: Dimension) -> Value {
-        let pick = if gather.fold == Fold::Least { f64::min } else { f64::max };
-        let (mut best, mut keyed) = (f64::NAN, SmallVec::<[(f64, Value); 8]>::new());
-        self.each_value(gather, |engine, value| {
-            let plain = gather.key == gather.value;
-            if let Value::Number(key) = if plain { value } else { engine.evaluate(gather.key) } {
-                best = pick(best, key);
-                if !plain {
-                    keyed.push((key, value));
-                }
-            }
-        });
+    /// Each value is followed by its key.
+    fn extreme(&self, values: &[Value], pick: fn(f64, f64) -> f64, dimension: Dimension) -> Value {
+        let keyed = || {
+            values.chunks_exact(2).filter_map(|pair| if let Value::Number(key) = pair[1] { Some((key, pair[0])) } else { None })
+        };
+        let best = keyed().map(|(key, _)| key).fold(f64::NAN, pick);
         // Rounding noise must not choose among equals.
-        let tied =
-            keyed.iter().filter(|(key, _)| self.same(Value::Number(*key), Value::Number(best), dimension));
-        tied.map(|(_, value)| *value)
-            .min_by(|a, b| self.pools.precedence(*a, *b))
-            .unwrap_or(Value::number(best))
+        let tied = keyed().filter(|(key, _)| self.same(Value::Number(*key), Value::Number(best), dimension));
+        tied.map(|(_, value)| value).min_by(|a, b| self.pools.precedence(*a, *b)).unwrap_or(Value::None)
     }
 }

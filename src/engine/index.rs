@@ -1,61 +1,114 @@
 //! Some columns of a relation, sorted and packed for searching.
 
-use super::value::{Row, distinct, lead, picked};
+use std::cmp::Ordering;
+use std::ops::Range;
 
+use super::value::Value;
+use crate::language::program::COLUMNS;
+
+#[derive(Clone)]
 pub struct Index {
-    /// The first two cells of each row, which are compared as one number. Few keys have more.
-    leads: Vec<u64>,
-    /// The other cells, `tail` for each row.
-    tails: Vec<u32>,
-    tail: usize,
+    /// The rows one after the other, each filled up to `stride` cells.
+    cells: Vec<u32>,
+    stride: usize,
+    count: u32,
+    /// Where the rows start with faces, and are many beside the body's: where those of each face begin.
+    starts: Vec<u32>,
 }
 
 impl Index {
-    /// Rows that agree in `columns` become one.
-    pub fn new(rows: &[Row], columns: &[usize]) -> Self {
-        if columns.len() <= 2 {
-            let cell = |row: &Row, at: usize| columns.get(at).map_or(0, |column| row[*column]);
-            let mut leads: Vec<_> = rows.iter().map(|row| lead(&[cell(row, 0), cell(row, 1)])).collect();
-            leads.sort_unstable();
-            leads.dedup();
-            return Self { leads, tails: Vec::new(), tail: 0 };
-        }
-        let rows = distinct(rows.iter().map(|row| picked(row, columns)).collect(), columns.len());
-        let mut tails = Vec::with_capacity(rows.len() * (columns.len() - 2));
-        rows.iter().for_each(|row| tails.extend_from_slice(&row[2..columns.len()]));
-        Self { leads: rows.iter().map(|row| lead(row)).collect(), tails, tail: columns.len() - 2 }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.leads.is_empty()
-    }
-
-    #[inline]
-    pub fn cell(&self, row: usize, column: usize) -> u32 {
-        match column {
-            0 => (self.leads[row] >> 32) as u32,
-            1 => self.leads[row] as u32,
-            _ => self.tails[row * self.tail + column - 2],
+    /// Takes `columns` of rows that are `width` wide. Rows that agree in them become one.
+    pub fn new(rows: &[u32], width: usize, columns: &[usize], nodes: usize) -> Self {
+        match columns.len() {
+            0 | 1 => Self::of::<1>(rows, width, columns, nodes),
+            2 => Self::of::<2>(rows, width, columns, nodes),
+            3 => Self::of::<3>(rows, width, columns, nodes),
+            4 => Self::of::<4>(rows, width, columns, nodes),
+            _ => Self::of::<COLUMNS>(rows, width, columns, nodes),
         }
     }
 
-    /// The rows that start with the first `width` cells of `key`. Its other cells are 0.
-    #[inline]
-    pub fn rows_with<'i>(&'i self, key: &'i Row, width: usize) -> impl Iterator<Item = usize> + 'i {
-        let (wanted, mask) = (lead(key), [0, u64::MAX << 32, u64::MAX][width.min(2)]);
-        let mut first = if width == 0 { 0 } else { self.leads.partition_point(|it| *it < wanted) };
-        let tail = move |row: usize| &self.tails[row * self.tail..][..width - 2];
-        if width > 2 {
-            let mut end = first + self.leads[first..].partition_point(|it| *it == wanted);
-            while first < end {
-                let middle = first.midpoint(end);
-                (first, end) =
-                    if tail(middle) < &key[2..width] { (middle + 1, end) } else { (first, middle) };
+    fn of<const N: usize>(rows: &[u32], width: usize, columns: &[usize], nodes: usize) -> Self {
+        let picked = |row: &[u32]| std::array::from_fn(|at| columns.get(at).map_or(0, |column| row[*column]));
+        let mut rows: Vec<[u32; N]> = rows.chunks_exact(width).map(picked).collect();
+        let by_face = rows.len() >= (nodes / 8).max(4) && rows.iter().all(|row| Value::face_in(row[0]).is_some());
+        let face = |row: &[u32; N]| Value::face_in(row[0]).unwrap_or_default();
+        let starts_of = |rows: &[[u32; N]]| crate::graph::starts(nodes, rows.iter().map(face));
+        if !rows.is_sorted_by(precedes) {
+            if by_face && !rows.is_sorted_by_key(|row| row[0]) {
+                let (mut places, mut dealt) = (starts_of(&rows), rows.clone());
+                for row in &rows {
+                    let place = &mut places[face(row)];
+                    dealt[*place as usize] = *row;
+                    *place += 1;
+                }
+                rows = dealt;
             }
+            for run in rows.chunk_by_mut(|a, b| !by_face || a[0] == b[0]) {
+                run.sort_unstable_by(in_order);
+            }
+            rows.dedup();
         }
-        let has_key = move |row: &usize| {
-            self.leads[*row] & mask == wanted && (width <= 2 || tail(*row) == &key[2..width])
-        };
-        (first..self.leads.len()).take_while(has_key)
+        let starts = if by_face { starts_of(&rows) } else { Vec::new() };
+        Self { count: rows.len() as u32, cells: rows.into_flattened(), stride: N, starts }
     }
+
+    /// Orders the rows that have one key by `order`, from the column `keyed` on.
+    pub fn order_by(&mut self, keyed: usize, order: impl Fn(u32, u32) -> Ordering) {
+        let compare = |a: &&[u32], b: &&[u32]| match a.iter().zip(*b).position(|(a, b)| a != b) {
+            Some(column) if column < keyed => a[column].cmp(&b[column]),
+            Some(column) => order(a[column], b[column]),
+            None => Ordering::Equal,
+        };
+        if !self.cells.chunks_exact(self.stride).is_sorted_by(|a, b| compare(a, b).is_le()) {
+            let mut rows: Vec<_> = self.cells.chunks_exact(self.stride).collect();
+            rows.sort_by(compare);
+            self.cells = rows.concat();
+        }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[u32] {
+        &self.cells[row * self.stride..][..self.stride]
+    }
+
+    /// The rows that start with the cells of `key`.
+    #[inline(always)]
+    pub fn rows_with(&self, key: impl Iterator<Item = u32>) -> Range<u32> {
+        let mut rows = 0..self.count;
+        for (column, wanted) in key.enumerate() {
+            rows = match Value::face_in(wanted) {
+                Some(face) if column == 0 && !self.starts.is_empty() => self.starts[face]..self.starts[face + 1],
+                _ => {
+                    let start = self.first_from(rows.clone(), column, wanted);
+                    start..self.first_from(start..rows.end, column, wanted + 1)
+                }
+            };
+        }
+        rows
+    }
+
+    /// The first of some rows whose cell is at least `least`.
+    #[inline(always)]
+    fn first_from(&self, Range { mut start, mut end }: Range<u32>, column: usize, least: u32) -> u32 {
+        while start < end {
+            let middle = start.midpoint(end);
+            (start, end) = match self.cells[middle as usize * self.stride + column] < least {
+                true => (middle + 1, end),
+                false => (start, middle),
+            };
+        }
+        start
+    }
+}
+
+#[inline(always)]
+fn in_order<const N: usize>(a: &[u32; N], b: &[u32; N]) -> Ordering {
+    let number = |row: &[u32; N]| row.iter().fold(0, |all, cell| all << 32 | u128::from(*cell));
+    if N <= 4 { number(a).cmp(&number(b)) } else { a.cmp(b) }
+}
+
+#[inline(always)]
+fn precedes<const N: usize>(a: &[u32; N], b: &[u32; N]) -> bool {
+    in_order(a, b).is_lt()
 }

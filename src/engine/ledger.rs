@@ -87,6 +87,7 @@ impl Entry {
     }
 }
 
+#[derive(Clone)]
 pub struct Ledger {
     entries: Vec<Entry>,
     by_rule: Vec<Vec<FeatureId>>,

@@ -1,81 +1,109 @@
 //! The answers that are remembered, by what was asked and of which values.
+//!
+//! Values are keyed by their exact bits. So an answer is the same whether it is remembered or worked
+//! out anew, and no result depends on which core asked first.
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
 
-use super::value::{Pools, Row, Value};
+use super::machine::Registers;
+use super::value::Value;
 use crate::geometry::Vec3;
+use crate::language::code::Register;
 
+#[inline]
+pub fn hash_of(words: &[u32]) -> u32 {
+    const ODD: u64 = 0xF135_7AEA_2E62_A9C5;
+    let mixed = words.iter().fold(1, |hash: u64, word| hash.wrapping_add(u64::from(*word)).wrapping_mul(ODD));
+    (mixed >> 32) as u32
+}
+
+/// The table reads both ends of a hash.
+#[inline]
+pub fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+/// For so few words, a loop is quicker than the C library's comparison.
+#[inline]
+pub fn same_words(a: &[u32], b: &[u32]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b)
+}
+
+/// Where a question's words start, and their hash.
 #[derive(Clone, Copy)]
-pub enum Key {
-    /// Nearly all questions have at most three arguments, and fit into two words.
-    Short([u64; 2]),
-    Long(u32, Row),
-}
+pub struct Question(u32, u32);
 
-impl Key {
-    #[inline]
-    pub fn new(pools: &mut Pools, asked: u32, arguments: &[Value]) -> Self {
-        if arguments.len() > 3 {
-            return Self::Long(asked, pools.row(arguments));
-        }
-        let mut cell = |at: usize| arguments.get(at).map_or(0, |value| u64::from(pools.pack(*value)));
-        Self::Short([u64::from(asked) << 32 | cell(0), cell(1) << 32 | cell(2)])
-    }
-}
-
-/// A value in half the room: a large body has a few hundred thousand answers.
+/// A value in a quarter of the room: a large body has a few hundred thousand answers. It is a
+/// number's bits, or else its upper half is one of two patterns that no finite number has.
 #[derive(Clone, Copy)]
-enum Answer {
-    Number(f64),
-    /// A place among the vectors.
-    Vector(usize),
-    /// As a row's cell, which holds all other values exactly.
-    Cell(u32),
-}
+struct Answer(u64);
+
+const CELL: u64 = 0xFFFF_FFFF;
+const VECTOR: u64 = 0xFFFF_FFFE;
 
 #[derive(Default)]
 pub struct Memory {
-    short: FxHashMap<(u64, u64), Answer>,
-    long: FxHashMap<(u32, Row), Answer>,
+    answers: HashTable<(Question, Answer)>,
+    /// All questions, one after the other.
+    words: Vec<u32>,
     vectors: Vec<Vec3>,
 }
 
 impl Memory {
-    #[inline]
-    pub fn get(&self, pools: &Pools, key: &Key) -> Option<Value> {
-        let answer = match *key {
-            Key::Short([a, b]) => self.short.get(&(a, b)),
-            Key::Long(asked, row) => self.long.get(&(asked, row)),
+    /// The answer, here or `below`. If there is none, the question awaits [`Self::answer`].
+    #[inline(never)]
+    pub fn ask_of(&mut self, below: Option<&Self>, asked: u32, registers: &[Value], of: &[Register]) -> Result<Value, Question> {
+        let start = self.words.len();
+        self.words.push(asked);
+        of.iter().for_each(|register| registers.at(*register).spell(f64::to_bits, &mut self.words));
+        let words = &self.words[start..];
+        let hash = hash_of(words);
+        let known = self.find(words, hash).or_else(|| below?.find(words, hash));
+        known.inspect(|_| self.words.truncate(start)).ok_or(Question(start as u32, hash))
+    }
+
+    #[inline(always)]
+    fn find(&self, words: &[u32], hash: u32) -> Option<Value> {
+        // What was asked tells how many values follow, so no question is the start of another.
+        let is_it = |&(Question(start, its), _): &(Question, Answer)| {
+            its == hash && self.words[start as usize..].get(..words.len()).is_some_and(|its| same_words(its, words))
         };
-        Some(match *answer? {
-            Answer::Number(number) => Value::Number(number),
-            Answer::Vector(at) => Value::Vector(self.vectors[at]),
-            Answer::Cell(cell) => pools.unpack(cell),
+        let &(_, Answer(bits)) = self.answers.find(spread(hash), is_it)?;
+        Some(match bits >> 32 {
+            CELL => Value::of_cell(bits as u32),
+            VECTOR => Value::Vector(self.vectors[bits as u32 as usize]),
+            _ => Value::Number(f64::from_bits(bits)),
         })
     }
 
-    pub fn insert(&mut self, pools: &mut Pools, key: Key, value: Value) {
-        let answer = match value {
-            Value::Number(number) => Answer::Number(number),
+    /// Takes back the latest question.
+    pub fn withdraw(&mut self, Question(start, _): Question) {
+        self.words.truncate(start as usize);
+    }
+
+    pub fn answer(&mut self, question: Question, value: &Value) {
+        let answer = Answer(match *value {
+            Value::Number(number) => number.to_bits(),
             Value::Vector(vector) => {
                 self.vectors.push(vector);
-                Answer::Vector(self.vectors.len() - 1)
+                VECTOR << 32 | (self.vectors.len() - 1) as u64
             }
-            _ => Answer::Cell(pools.pack(value)),
-        };
-        if self.short.capacity() == 0 {
+            _ => CELL << 32 | u64::from(value.cell()),
+        });
+        let hash = |(Question(_, hash), _): &(Question, Answer)| spread(*hash);
+        if self.answers.capacity() == 0 {
             // Even a small body has this many, and growing to it would take longer.
-            self.short.reserve(400);
+            self.answers.reserve(400, hash);
+            self.words.reserve(2000);
         }
-        match key {
-            Key::Short([a, b]) => self.short.insert((a, b), answer),
-            Key::Long(asked, row) => self.long.insert((asked, row), answer),
-        };
+        self.answers.insert_unique(spread(question.1), (question, answer), hash);
     }
 
     pub fn clear(&mut self) {
-        self.short.clear();
-        self.long.clear();
-        self.vectors.clear();
+        if !self.words.is_empty() {
+            self.answers.clear();
+            self.words.clear();
+            self.vectors.clear();
+        }
     }
 }

@@ -73,7 +73,7 @@ impl<'a> Engine<'a> {
         // Who has the face now is a matter of precedence, and must not hide how well the shape fits.
         self.enter_stage(rule.stage);
         let holder = self.owner(Value::Face(face));
-        self.ledger.overlook(holder.into_iter().collect());
+        self.ledger.to_mut().overlook(holder.into_iter().collect());
         let miss = self.as_of(id, |engine| {
             let attempts = rule.clauses.iter().filter_map(|clause| {
                 let listed =
@@ -98,7 +98,7 @@ impl<'a> Engine<'a> {
                 ),
             })
         });
-        self.ledger.overlook(Vec::new());
+        self.ledger.to_mut().overlook(Vec::new());
         miss
     }
 

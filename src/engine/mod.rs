@@ -11,120 +11,151 @@ mod derivation;
 mod evaluate;
 mod fault;
 mod fixpoint;
+mod frames;
 mod gather;
 mod index;
 mod ledger;
+mod machine;
 mod matcher;
 mod memory;
 mod miss;
+mod pools;
 mod question;
 mod sets;
+mod share;
 mod solids;
 #[cfg(test)]
 mod tests;
 mod value;
 mod words;
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
-
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vocabulary::Word;
-use crate::language::Program;
-use crate::language::program::{Clause, RuleId, Slot};
+use crate::language::program::{Clause, Definition, DefinitionId, RuleId};
+use crate::language::{Form, Program};
 use crate::options::Limits;
+use crate::parallel::is_worth_sharing;
 pub use budget::RuleStats;
 use budget::{Budget, Payer};
 use datalog::Store;
 pub use derivation::Derivation;
 pub use ledger::{Entry, FeatureId, Ledger};
-use memory::{Key, Memory};
+use memory::Memory;
 pub use miss::Miss;
+pub use pools::Pools;
 pub use sets::SetId;
-use value::Row;
-pub use value::{Pools, Value};
+use share::Sharing;
+pub use value::Value;
 
 /// Whether a search goes on.
 type Flow = ControlFlow<()>;
 const GO_ON: Flow = ControlFlow::Continue(());
 const STOP: Flow = ControlFlow::Break(());
 
-/// Is told of each match, which stands in the engine's current frame.
-type Sink<'s, 'a> = &'s mut dyn FnMut(&mut Engine<'a>) -> Flow;
+/// Is told the variables of each match.
+type Sink<'s, 'a> = &'s mut dyn FnMut(&mut Engine<'a>, &[Value]) -> Flow;
 
 pub struct Engine<'a> {
     pub program: &'a Program,
     pub graph: &'a Graph<'a>,
     pub pools: Pools<'a>,
-    pub ledger: Ledger,
+    /// A helper borrows this and the store, and changes neither.
+    pub ledger: Cow<'a, Ledger>,
+    store: Cow<'a, Store>,
     words: &'static [&'static Word],
-    /// The variables of every body that is being matched; the innermost begins at `base`.
-    frames: Vec<Value>,
-    base: usize,
-    store: Store,
     /// Answers that hold for good, and those that hold for this stage.
     memory: [Memory; 2],
-    /// The solids of the features that have been asked for in this stage.
-    solids: FxHashMap<FeatureId, Value>,
+    /// In a helper: those of the engine that it helps.
+    memory_below: Option<&'a [Memory; 2]>,
     /// For the current search: the values with which each `Novel` check has been passed.
-    passed: FxHashSet<(usize, Row)>,
+    passed: Memory,
+    spare_registers: Vec<Vec<Value>>,
+    collected: gather::Collected,
     budget: Budget,
-    /// While explaining a miss: the searches that are left.
+    sharing: Option<Sharing>,
+    /// While explaining: the body in hand, and the searches that are left for a miss.
+    frame: frames::Frame<'a>,
     effort: usize,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(program: &'a Program, graph: &'a Graph<'a>, limits: &Limits) -> Self {
+        let nodes = graph.adjacency.node_count();
+        let (ledger, store) = (Ledger::new(nodes, program.rules.len()), Store::new(program));
+        let (pools, budget) = (Pools::new(program, graph.askew(), None), Budget::new(limits));
+        let sharing = is_worth_sharing(nodes).then(Sharing::default);
+        Self { sharing, ..Self::with(program, graph, pools, (Cow::Owned(ledger), Cow::Owned(store)), budget) }
+    }
+
+    /// An engine that takes a part of this one's current search.
+    fn helper(&self) -> Engine<'_> {
+        let pools = Pools::new(self.program, self.graph.askew(), Some(&self.pools));
+        let known = (Cow::Borrowed(&*self.ledger), Cow::Borrowed(&*self.store));
+        let helper = Engine::with(self.program, self.graph, pools, known, self.budget.for_helper());
+        Engine { memory_below: Some(&self.memory), ..helper }
+    }
+
+    fn with(
+        program: &'a Program,
+        graph: &'a Graph<'a>,
+        pools: Pools<'a>,
+        (ledger, store): (Cow<'a, Ledger>, Cow<'a, Store>),
+        budget: Budget,
+    ) -> Self {
         Self {
             program,
             graph,
-            pools: Pools::new(program, graph.askew()),
-            ledger: Ledger::new(graph.adjacency.node_count(), program.rules.len()),
+            pools,
+            ledger,
+            store,
             words: &words::WORDS,
-            frames: Vec::with_capacity(256),
-            base: 0,
-            store: Store::new(program),
             memory: Default::default(),
-            solids: FxHashMap::default(),
-            passed: FxHashSet::default(),
-            budget: Budget::new(program, limits),
+            memory_below: None,
+            passed: Memory::default(),
+            spare_registers: Vec::new(),
+            collected: Default::default(),
+            budget,
+            sharing: None,
+            frame: Default::default(),
             effort: 0,
         }
     }
 
     /// From now on, rules see the features that were accepted before `stage`.
     pub fn enter_stage(&mut self, stage: usize) {
-        if self.ledger.advance(stage) {
+        if self.ledger.to_mut().advance(stage) {
             self.memory[1].clear();
-            self.solids.clear();
-            self.store.forget(self.program, |definition| definition.reads_features);
+            self.store.to_mut().solids.clear();
+            self.store.to_mut().forget(self.program, |definition| definition.reads_features);
         }
     }
 
     /// Frees the relations and the remembered answers. Any that is asked for is worked out anew.
     pub fn release(&mut self) {
         self.memory = Default::default();
-        self.store.forget(self.program, |_| true);
+        self.store.to_mut().forget(self.program, |_| true);
     }
 
     /// Gives the built-in constant `name` another value, before any rule has asked for it.
     pub fn preset(&mut self, name: &str, value: Value) {
-        if let Some(id) = self.program.definitions.iter().position(|known| known.name == name) {
-            let key = Key::new(&mut self.pools, id as u32, &[]);
-            self.memory[0].insert(&mut self.pools, key, value);
+        let is_it = |known: &Definition| known.name == name && known.form == Form::Constant;
+        if let Some(id) = self.program.definitions.iter().position(is_it) {
+            self.store.to_mut().keep_constant(DefinitionId(id as u32), value);
         }
     }
 
-    /// Calls `found` with the index of the body, for each match of a rule. [`Self::frame`] has it.
-    pub fn each_match(&mut self, rule: RuleId, mut found: impl FnMut(&mut Self, usize)) -> Result<()> {
+    /// Calls `found` with the index of the body and its variables, for each match of a rule.
+    pub fn each_match(&mut self, rule: RuleId, mut found: impl FnMut(&mut Self, usize, &[Value])) -> Result<()> {
         let clauses = &self.program.rule(rule).clauses;
         if clauses.iter().any(|clause| self.may_hold(clause)) {
             self.metered(Payer::Rule(rule), |engine| {
                 for (index, clause) in clauses.iter().enumerate() {
-                    engine.search(clause, &mut |engine| {
-                        found(engine, index);
+                    engine.search(clause, &mut |engine, frame| {
+                        found(engine, index, frame);
                         engine.count_match()
                     });
                 }
@@ -138,11 +169,6 @@ impl<'a> Engine<'a> {
         self.budget.verdict()
     }
 
-    /// The variables of the current match.
-    pub fn frame(&self) -> &[Value] {
-        &self.frames[self.base..]
-    }
-
     fn may_hold(&self, clause: &Clause) -> bool {
         let present = self.graph.adjacency.present();
         clause.needs.iter().all(|sorts| !(*sorts & present).is_empty())
@@ -150,37 +176,17 @@ impl<'a> Engine<'a> {
 
     /// Finds all matches of a body, starting from the sort that is rarest on this part.
     fn search(&mut self, clause: &'a Clause, sink: Sink<'_, 'a>) {
-        let plan = match &clause.plans[..] {
+        let search = match &clause.searches[..] {
             _ if !self.may_hold(clause) => None,
             [only] => Some(only),
-            plans => plans.iter().min_by_key(|(sorts, _)| self.graph.adjacency.count_of(*sorts)),
+            all => all.iter().min_by_key(|(sorts, _)| self.graph.adjacency.count_of(*sorts)),
         };
-        if let Some((_, plan)) = plan {
-            let outer = std::mem::take(&mut self.passed);
-            let _ = self.in_frame(clause, &[], |engine| engine.run(plan, sink));
-            self.passed = outer;
-        }
-    }
-
-    /// Does `work` in a new frame, whose first variables are `given`.
-    #[inline]
-    fn in_frame<T>(&mut self, clause: &Clause, given: &[Value], work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.base, self.frames.len());
-        self.frames.extend_from_slice(given);
-        self.frames.resize(self.base + clause.variables.len(), Value::None);
-        let result = work(self);
-        self.frames.truncate(self.base);
-        self.base = outer;
-        result
-    }
-
-    #[inline]
-    fn get(&self, slot: Slot) -> Value {
-        self.frames[self.base + usize::from(slot)]
-    }
-
-    #[inline]
-    fn set(&mut self, slot: Slot, value: Value) {
-        self.frames[self.base + usize::from(slot)] = value;
+        let Some((_, routine)) = search else { return };
+        let outer = std::mem::take(&mut self.passed);
+        let _ = self.with_registers(routine, |engine, registers| {
+            registers[..routine.variables].fill(Value::None);
+            engine.execute(routine, 0, registers, sink)
+        });
+        self.passed = outer;
     }
 }

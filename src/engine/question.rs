@@ -18,7 +18,7 @@ impl Engine<'_> {
         });
         let missing = || format!("the rules define no `{name}` of {} arguments", arguments.len());
         let asked = asked.ok_or_else(|| Error::new(ErrorKind::Rules, missing()))?;
-        let answer = self.call(asked, arguments);
+        let answer = self.call(asked, arguments.iter());
         self.budget.verdict().map(|()| answer)
     }
 }

@@ -1,9 +1,8 @@
 //! Sets of faces or features, each stored once, so that a set is one number to compare or to key by.
 
-use std::hash::BuildHasher;
+use hashbrown::HashTable;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
+use super::memory::{hash_of, same_words, spread};
 use crate::graph::NodeId;
 
 /// A sorted set. Equal sets have equal ids.
@@ -14,79 +13,77 @@ impl SetId {
     pub const EMPTY: Self = Self(0);
 }
 
+/// Whether a sorted set has a member.
+#[inline]
+pub fn holds(set: &[u32], member: u32) -> bool {
+    if set.len() <= 8 { set.iter().any(|it| *it == member) } else { set.binary_search(&member).is_ok() }
+}
+
 pub struct Sets {
+    /// The id of the first. Lower ones are those of the engine that this one helps.
+    pub first: u32,
     /// All sets, one after the other; `starts` has where each begins.
     members: Vec<u32>,
     /// The same, in the type that the words of the vocabulary take.
     nodes: Vec<NodeId>,
-    starts: Vec<usize>,
-    /// Where two sets have one hash, the later is under the next number that is free.
-    by_hash: FxHashMap<u64, SetId>,
-    /// The sets of one, by their member. Those not made yet are `EMPTY`.
-    lone: Vec<SetId>,
+    starts: Vec<u32>,
+    /// Each with its hash.
+    known: HashTable<(SetId, u32)>,
 }
 
 impl Sets {
-    pub fn new() -> Self {
-        let by_hash = FxHashMap::with_capacity_and_hasher(100, FxBuildHasher);
-        let mut starts = Vec::with_capacity(128);
-        starts.extend([0, 0]);
-        Self {
-            members: Vec::with_capacity(512),
-            nodes: Vec::with_capacity(512),
-            starts,
-            by_hash,
-            lone: Vec::new(),
-        }
+    pub fn starting_at(first: u32) -> Self {
+        let mut starts = Vec::with_capacity(256);
+        starts.resize(if first == 0 { 2 } else { 1 }, 0);
+        let (members, nodes) = (Vec::with_capacity(1024), Vec::with_capacity(1024));
+        Self { first, members, nodes, starts, known: HashTable::with_capacity(224) }
+    }
+
+    /// The id that the next will get.
+    pub fn end(&self) -> u32 {
+        self.first + self.starts.len() as u32 - 1
     }
 
     /// `members` rise.
-    pub fn id(&mut self, members: &[u32]) -> SetId {
-        match *members {
-            [] => SetId::EMPTY,
-            [only] => self.of_one(only as usize),
-            _ => self.of_several(members),
+    #[inline]
+    pub fn id(&mut self, members: &[u32], below: Option<&Self>) -> SetId {
+        if members.is_empty() {
+            return SetId::EMPTY;
         }
+        let hash = hash_of(members);
+        let known = self.find(members, hash).or_else(|| below?.find(members, hash));
+        known.unwrap_or_else(|| self.add(members, hash))
     }
 
-    fn of_one(&mut self, member: usize) -> SetId {
-        if member >= self.lone.len() {
-            self.lone.resize((member + 1).next_power_of_two().max(64), SetId::EMPTY);
-        }
-        if self.lone[member] == SetId::EMPTY {
-            self.lone[member] = self.add(&[member as u32]);
-        }
-        self.lone[member]
+    #[inline]
+    fn find(&self, members: &[u32], hash: u32) -> Option<SetId> {
+        let is_it = |&(id, its): &(SetId, u32)| its == hash && same_words(self.members(id), members);
+        self.known.find(spread(hash), is_it).map(|found| found.0)
     }
 
-    fn of_several(&mut self, members: &[u32]) -> SetId {
-        let mut hash = FxBuildHasher.hash_one(members);
-        while let Some(&known) = self.by_hash.get(&hash) {
-            if self.members(known) == members {
-                return known;
-            }
-            hash = hash.wrapping_add(1);
-        }
-        let id = self.add(members);
-        self.by_hash.insert(hash, id);
-        id
-    }
-
-    fn add(&mut self, members: &[u32]) -> SetId {
-        let id = SetId(self.starts.len() as u32 - 1);
+    fn add(&mut self, members: &[u32], hash: u32) -> SetId {
+        let id = SetId(self.end());
         self.members.extend_from_slice(members);
         self.nodes.extend(members.iter().map(|member| NodeId(*member)));
-        self.starts.push(self.members.len());
+        self.starts.push(self.members.len() as u32);
+        self.known.insert_unique(spread(hash), (id, hash), |it| spread(it.1));
         id
     }
 
-    #[inline]
-    pub fn members(&self, SetId(id): SetId) -> &[u32] {
-        &self.members[self.starts[id as usize]..self.starts[id as usize + 1]]
+    #[inline(always)]
+    fn range(&self, SetId(id): SetId) -> std::ops::Range<usize> {
+        let at = (id - self.first) as usize;
+        let end = self.starts[at + 1];
+        self.starts[at] as usize..end as usize
     }
 
-    #[inline]
-    pub fn nodes(&self, SetId(id): SetId) -> &[NodeId] {
-        &self.nodes[self.starts[id as usize]..self.starts[id as usize + 1]]
+    #[inline(always)]
+    pub fn members(&self, id: SetId) -> &[u32] {
+        &self.members[self.range(id)]
+    }
+
+    #[inline(always)]
+    pub fn nodes(&self, id: SetId) -> &[NodeId] {
+        &self.nodes[self.range(id)]
     }
 }

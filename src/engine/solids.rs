@@ -3,12 +3,13 @@
 use super::budget::{Payer, STORED};
 use super::{Engine, FeatureId, Value};
 use crate::error::Result;
+use crate::language::Form;
 use crate::solid::{Solid, Sweep};
 
 impl Engine<'_> {
     pub(super) fn new_solid(&mut self, sweeps: Vec<Sweep>) -> Value {
         let size: usize = sweeps.iter().flat_map(|sweep| &sweep.loops).map(Vec::len).sum();
-        if self.charge(STORED * size as u64).is_break() { Value::None } else { self.pools.solid_of(sweeps) }
+        if self.charge(STORED * size as u64).is_break() { Value::None } else { self.pools.solid_of(sweeps.into()) }
     }
 
     /// The union of solids. A missing one counts as empty.
@@ -30,22 +31,18 @@ impl Engine<'_> {
     }
 
     fn stated(&mut self, id: FeatureId) -> Value {
-        if let Some(known) = self.solids.get(&id) {
+        if let Some(known) = self.store.solids.get(&id) {
             return *known;
         }
-        // A line that leads back to its own feature finds nothing there.
-        self.solids.insert(id, Value::None);
-        if !self.may_descend() {
+        if !self.may_store() || !self.may_descend() {
             return Value::None;
         }
+        // A line that leads back to its own feature finds nothing there.
+        self.store.to_mut().solids.insert(id, Value::None);
         let entry = self.ledger.entry(id);
         let (clause, frame) = (entry.clause(self.program), entry.frame.clone());
-        let solids: Vec<_> = self.in_frame(clause, &frame, |engine| {
-            let passed = clause.solids.iter().filter(|(passed, _)| frame[usize::from(*passed)].is_true());
-            passed.map(|(_, line)| engine.evaluate(*line)).collect()
-        });
-        let solid = self.joined(&solids);
-        self.solids.insert(id, solid);
+        let solid = self.answer_of(&clause.stated, frame.iter());
+        self.store.to_mut().solids.insert(id, solid);
         solid
     }
 
@@ -59,7 +56,8 @@ impl Engine<'_> {
     pub fn cut_from(&mut self, blank: &Solid) {
         if self.graph.cut_from(blank) {
             self.memory.iter_mut().for_each(|memory| memory.clear());
-            self.solids.clear();
+            self.store.to_mut().forget(self.program, |definition| definition.form == Form::Constant);
+            self.store.to_mut().solids.clear();
         }
     }
 }

@@ -42,7 +42,7 @@ pub fn arrange(engine: &mut Engine) -> Listing {
         settle_spare_faces(engine, *id, &main);
     }
     for id in &features {
-        engine.ledger.entry_mut(*id).parent = parent(engine, *id, &main);
+        engine.ledger.to_mut().entry_mut(*id).parent = parent(engine, *id, &main);
     }
     let mut is_stock = vec![false; nodes];
     for id in stock {
@@ -62,12 +62,12 @@ fn settle_spare_faces(engine: &mut Engine, id: FeatureId, main: &[Option<Feature
     let entry = engine.ledger.entry(id);
     if entry.spare != SetId::EMPTY {
         let kept = engine.pools.set(entry.spare).iter().filter(|face| main[**face as usize] == Some(id));
-        let mut faces = kept
+        let mut faces: Vec<u32> = kept
             .chain(engine.pools.set(entry.own).iter())
             .chain(engine.pools.set(entry.shared).iter())
             .copied()
             .collect();
-        engine.ledger.entry_mut(id).faces = engine.pools.set_of(&mut faces);
+        engine.ledger.to_mut().entry_mut(id).faces = engine.pools.set_of(&mut faces);
     }
 }
 

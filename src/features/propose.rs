@@ -34,27 +34,27 @@ impl Identity {
 
 pub fn propose(engine: &mut Engine, id: RuleId, proposals: &mut Vec<Entry>) -> Result<()> {
     let mut known = FxHashMap::default();
-    engine.each_match(id, |engine, clause| {
-        let mut entry = entry(engine, id, clause);
+    engine.each_match(id, |engine, clause, frame| {
+        let mut entry = entry(engine, id, clause, frame);
         let clause = entry.clause(engine.program);
-        let identity = match clause.refines.map(|(slot, _)| engine.frame()[usize::from(slot)]) {
+        let identity = match clause.refines.map(|(slot, _)| frame[usize::from(slot)]) {
             Some(Value::Feature(refined)) => {
                 entry.kind = entry.kind.or(engine.ledger.entry(refined).shown().kind);
                 Some(Identity::Refines(refined))
             }
-            _ => Identity::of(&entry, special(clause, engine.frame(), Special::Origin)),
+            _ => Identity::of(&entry, special(clause, frame, Special::Origin)),
         };
         let Some(identity) = identity else { return };
         match known.entry(identity) {
             Slot::Vacant(place) => {
                 place.insert(proposals.len());
-                entry.frame = engine.frame().into();
+                entry.frame = frame.into();
                 proposals.push(entry);
             }
             Slot::Occupied(place)
-                if rank(engine, (&entry, engine.frame()), &proposals[*place.get()]).is_lt() =>
+                if rank(engine, (&entry, frame), &proposals[*place.get()]).is_lt() =>
             {
-                entry.frame = engine.frame().into();
+                entry.frame = frame.into();
                 proposals[*place.get()] = entry;
             }
             Slot::Occupied(_) => {}
@@ -67,17 +67,17 @@ fn special(clause: &Clause, frame: &[Value], special: Special) -> Value {
 }
 
 /// The current match, as yet without its frame.
-fn entry(engine: &mut Engine, id: RuleId, index: usize) -> Entry {
+fn entry(engine: &mut Engine, id: RuleId, index: usize, frame: &[Value]) -> Entry {
     let rule = engine.program.rule(id);
     let clause = &rule.clauses[index];
     let [own, shared, spare] = [Role::Own, Role::Shared, Role::Spare].map(|role| {
         let slots = clause.faces.iter().filter(|(of, _)| *of == role);
-        let faces: SmallVec<[Value; 8]> = slots.map(|(_, slot)| engine.frame()[usize::from(*slot)]).collect();
+        let faces: SmallVec<[Value; 8]> = slots.map(|(_, slot)| frame[usize::from(*slot)]).collect();
         let faces = if faces.is_empty() { Value::Faces(SetId::EMPTY) } else { engine.union(&faces) };
         engine.pools.as_set(faces)
     });
-    let children = engine.pools.as_set(special(clause, engine.frame(), Special::Children));
-    let kind = match special(clause, engine.frame(), Special::Kind) {
+    let children = engine.pools.as_set(special(clause, frame, Special::Children));
+    let kind = match special(clause, frame, Special::Kind) {
         Value::Text(kind) => Some(kind),
         _ => rule.kind().map(|kind| engine.pools.text_id(kind)),
     };

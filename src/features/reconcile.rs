@@ -63,11 +63,11 @@ fn refine(engine: &mut Engine, id: FeatureId, entry: Entry) {
     let kept = earlier.iter().rposition(|layer| layer.is_picked(meant)).map_or(0, |at| at + 1);
     let is_repeat = earlier.iter().any(|layer| layer.rule == entry.rule);
     if is_repeat || earlier[kept..].iter().any(|rival| preference(engine, &entry, rival).is_none()) {
-        return engine.ledger.refused.push((entry, id));
+        return engine.ledger.to_mut().refused.push((entry, id));
     }
-    let beaten = engine.ledger.entry_mut(id).refinements.split_off(kept);
-    engine.ledger.refused.extend(beaten.into_iter().map(|loser| (loser, id)));
-    engine.ledger.refine(id, entry);
+    let beaten = engine.ledger.to_mut().entry_mut(id).refinements.split_off(kept);
+    engine.ledger.to_mut().refused.extend(beaten.into_iter().map(|loser| (loser, id)));
+    engine.ledger.to_mut().refine(id, entry);
 }
 
 /// A feature without a tier keeps the faces that `absorbs` or `prefer` has given it, as the loser would have.
@@ -130,7 +130,7 @@ fn decide(engine: &mut Engine, wholes: &mut Wholes, mut entry: Entry) {
         }
     }
     if let Some(victor) = victor {
-        return engine.ledger.refused.push((entry, victor));
+        return engine.ledger.to_mut().refused.push((entry, victor));
     }
     entry.holds_from = holds_from(engine, &entry, &losers);
     let listable = engine.union(&[entry.own, entry.shared, entry.spare].map(Value::Faces));
@@ -144,10 +144,10 @@ fn decide(engine: &mut Engine, wholes: &mut Wholes, mut entry: Entry) {
         entry.parent = Some(parent);
     }
     let stage = entry.stage;
-    let winner = engine.ledger.enter(entry, engine.pools.members(&listable));
+    let winner = engine.ledger.to_mut().enter(entry, engine.pools.members(&listable));
     while let Some(loser) = losers.pop() {
         if engine.ledger.entry(loser).lost.is_none() {
-            engine.ledger.entry_mut(loser).lost = Some((stage, winner));
+            engine.ledger.to_mut().entry_mut(loser).lost = Some((stage, winner));
             losers.extend(wholes.get(&loser).into_iter().flatten().copied());
         }
     }

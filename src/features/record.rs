@@ -39,10 +39,10 @@ impl<'a> Study<'a> {
             program.rule_ids().filter(|id| program.rule(*id).enabled && program.rule(*id).class == class)
         {
             let (rule, mut seen, mut matches) = (program.rule(id), FxHashSet::default(), Vec::new());
-            self.engine.each_match(id, |engine, index| {
+            self.engine.each_match(id, |engine, index, frame| {
                 let clause = &rule.clauses[index];
                 let fields = clause.params.iter().map(|&(name, slot)| {
-                    (name, engine.frame()[usize::from(slot)], clause.variables[usize::from(slot)].ty)
+                    (name, frame[usize::from(slot)], clause.variables[usize::from(slot)].ty)
                 });
                 let mut fields: Vec<_> = fields.filter(|(_, value, _)| !value.is_none()).collect();
                 fields.sort_by_key(|(name, ..)| engine.pools.text(*name));

@@ -31,6 +31,9 @@ impl<'a> Study<'a> {
     pub fn new(graph: &'a Graph<'a>, rules: &'a Rules, purpose: Purpose, options: &Options) -> Result<Self> {
         let program = if purpose == Purpose::Plans { rules.whole_program() } else { rules.program() };
         let mut engine = Engine::new(program, graph, &options.limits);
+        if options.keeps_accounts {
+            engine.keep_accounts();
+        }
         tracing::info_span!("match").in_scope(|| {
             graph.prepare();
             reconcile::run_stages(&mut engine)
@@ -82,7 +85,7 @@ impl<'a> Study<'a> {
         (entry.clause, faces.collect())
     }
 
-    /// The cost of each rule and relation so far.
+    /// The cost of each rule and relation so far, if the options asked for it.
     pub fn stats(&self) -> Vec<RuleStats> {
         self.engine.stats()
     }

@@ -1,7 +1,9 @@
 //! The neighbourhood graph as the matcher reads it: nodes by sort, and each node's neighbours by
 //! sort and edge kind, so that a face with thousands of neighbours costs no more than a small one.
 
-use crate::terms::{Convexity, Leaf, Sorts};
+use std::ops::Range;
+
+use crate::terms::{Convexity, EdgeKinds, Leaf, Sorts};
 
 /// A node of the graph: one face as the rules see it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,6 +83,29 @@ impl Adjacency {
         (sorts & self.present()).leaves().map(|leaf| self.nodes_of_leaf(leaf).len()).sum()
     }
 
+    /// Places for [`Self::next_of`], among which all the nodes of some sorts are.
+    pub fn places_of(&self, sorts: Sorts) -> Range<u32> {
+        match (sorts & self.present()).0 {
+            0 => 0..0,
+            leaves => self.leaf_starts[leaves.trailing_zeros() as usize]..self.leaf_starts[leaves.ilog2() as usize + 1],
+        }
+    }
+
+    /// The next node of some sorts between two places. The first place moves past it.
+    #[inline(always)]
+    pub fn next_of(&self, sorts: Sorts, at: &mut u32, end: u32) -> Option<NodeId> {
+        while *at < end {
+            let node = self.by_leaf[*at as usize];
+            let leaf = self.leaf(node);
+            if sorts.has(leaf) {
+                *at += 1;
+                return Some(node);
+            }
+            *at = self.leaf_starts[usize::from(leaf.0) + 1];
+        }
+        None
+    }
+
     fn nodes_of_leaf(&self, leaf: Leaf) -> &[NodeId] {
         let at = leaf.0 as usize;
         &self.by_leaf[self.leaf_starts[at] as usize..self.leaf_starts[at + 1] as usize]
@@ -89,7 +114,27 @@ impl Adjacency {
     /// A node's neighbours, sorted by leaf, then edge kind, then node.
     #[inline]
     pub fn neighbours(&self, node: NodeId) -> &[Neighbour] {
-        &self.neighbours[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
+        self.arcs(self.arcs_of(node))
+    }
+
+    /// Where those stand among all nodes' neighbours.
+    #[inline(always)]
+    pub fn arcs_of(&self, node: NodeId) -> Range<u32> {
+        self.starts[node.index()]..self.starts[node.index() + 1]
+    }
+
+    #[inline(always)]
+    pub fn arcs(&self, places: Range<u32>) -> &[Neighbour] {
+        &self.neighbours[places.start as usize..places.end as usize]
+    }
+
+    /// Whether a node has an edge of one of these kinds.
+    pub fn touches(&self, node: NodeId, kinds: EdgeKinds) -> bool {
+        let mut left = self.neighbours(node);
+        while let Some(first) = left.first().filter(|first| !kinds.has(first.kind)) {
+            left = &left[left.partition_point(|other| (other.leaf, other.kind) == (first.leaf, first.kind))..];
+        }
+        !left.is_empty()
     }
 
     /// The sorts that a node has neighbours of.
@@ -116,7 +161,7 @@ impl Adjacency {
 }
 
 /// Where each of `groups` groups begins in a list sorted by group, and where the last ends.
-pub(super) fn starts(groups: usize, members: impl Iterator<Item = usize>) -> Vec<u32> {
+pub fn starts(groups: usize, members: impl Iterator<Item = usize>) -> Vec<u32> {
     let mut starts = vec![0; groups + 1];
     members.for_each(|group| starts[group + 1] += 1);
     for group in 0..groups {

@@ -19,14 +19,14 @@ use std::sync::OnceLock;
 use petgraph::graph::{NodeIndex, UnGraph};
 use smallvec::SmallVec;
 
-pub use adjacency::{Adjacency, Neighbour, NodeId};
+pub use adjacency::{Adjacency, Neighbour, NodeId, starts};
 pub use link::Link;
 pub use space::{Array, Form, Hit};
 
 use crate::geometry::{Axis, Frame, Surface, Vec3};
 use crate::part::{Body, EdgeId, Face, FaceId, FaceNumber, Stations, Trim};
 use crate::terms::sort;
-pub use crate::terms::{Convexity, EdgeKinds, Leaf, Sorts};
+pub use crate::terms::{Convexity, Leaf, Sorts};
 use classes::Classes;
 
 /// One face as the rules see it: the file's faces that lie side by side on one surface.

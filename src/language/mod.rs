@@ -1,12 +1,14 @@
 //! Rule text to a [`Program`]: parsed, checked against the sorts and the vocabulary, and planned as
-//! typed subgraph patterns and Datalog strata. Nothing here knows any one part.
+//! typed subgraph patterns and Datalog strata, which are lowered to flat code. Nothing here knows any one part.
 
 mod check;
+pub mod code;
 mod define;
 mod few;
 pub mod function;
 mod library;
 mod lint;
+pub mod lower;
 pub mod names;
 mod parse;
 pub mod plan;
@@ -79,6 +81,9 @@ fn program(sources: &[Source], default_rules: bool) -> Result<(Program, slips::M
     if !remarks.iter().any(|remark| remark.is_error) {
         let reads = strata::stratify(&mut program, &uses, &mut remarks);
         rivalry.stage(&mut program, &reads, &mut remarks);
+    }
+    if !remarks.iter().any(|remark| remark.is_error) {
+        remarks.extend(lower::lower(&mut program).err());
     }
     remarks.retain(|remark| remark.is_error || !library.standings[remark.span.file as usize].is_dormant());
     remarks.sort();

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::code::Routine;
 pub use super::few::Few;
 use super::function::Function;
 use super::source::{Diagnostic, Source, Span};
@@ -106,25 +107,14 @@ ids! {
     RuleId,
     /// An index into [`Program::texts`]; the engine numbers the texts that it makes after them.
     TextId,
+    /// An index into [`Program::exprs`].
+    ExprId,
     /// The place of a word in the vocabulary.
     WordId,
 }
 
-/// An index into [`Program::exprs`]. Most expressions are plain variables, so the low byte tells
-/// their slot, and the engine need not look them up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct ExprId(u32);
-
 impl ExprId {
     pub const CAPACITY: usize = 1 << 24;
-
-    pub fn index(self) -> usize {
-        (self.0 >> 8) as usize
-    }
-
-    pub fn slot(self) -> Option<Slot> {
-        (self.0 as u8).checked_sub(1)
-    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -168,10 +158,9 @@ impl Program {
     }
 
     pub fn add_expr(&mut self, expr: Expr, span: Span, ty: Ty) -> ExprId {
-        let slot = if let Expr::Slot(slot) = expr { u32::from(slot) + 1 } else { 0 };
         self.exprs.push(expr);
         self.expr_notes.push((span, ty));
-        ExprId((self.exprs.len() as u32 - 1) << 8 | slot)
+        ExprId(self.exprs.len() as u32 - 1)
     }
 
     /// The id of a text that stands in the rules.
@@ -210,6 +199,8 @@ pub struct Definition {
     pub clauses: Vec<Clause>,
     /// A table's constant rows.
     pub rows: Vec<Vec<ExprId>>,
+    /// Answers a call, or yields the constant rows.
+    pub routine: Routine,
     /// Its answers are worth remembering.
     pub costly: bool,
     /// Its answers change from stage to stage.
@@ -314,6 +305,8 @@ pub struct Clause {
     pub needs: Vec<Sorts>,
     /// Equivalent plans, each with the sort that it starts from; the engine takes the rarest.
     pub plans: Vec<(Sorts, Plan)>,
+    /// The same as code, in a rule or relation.
+    pub searches: Vec<(Sorts, Routine)>,
     pub faces: Vec<(Role, Slot)>,
     /// The parameters, by name.
     pub params: Vec<(TextId, Slot)>,
@@ -324,6 +317,8 @@ pub struct Clause {
     /// Each `solids` line, with a slot that is true where the match has passed it. They are worked
     /// out only on request, from the finished match.
     pub solids: Vec<(Slot, ExprId)>,
+    /// Answers with their union.
+    pub stated: Routine,
 }
 
 /// The names in a feature that are not parameters.
@@ -444,10 +439,10 @@ pub enum Action {
 
 /// Binds each face of a sort that has the given edges to faces that are already bound.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Walk {
-    pub slot: Slot,
+pub struct Walk<S = Slot> {
+    pub slot: S,
     pub sorts: Sorts,
-    pub anchors: Few<(Slot, EdgeKinds)>,
+    pub anchors: Few<(S, EdgeKinds)>,
     /// Later steps want a neighbour of each of these sorts, so a face that lacks one is not tried.
     pub onward: Vec<Sorts>,
     /// An interchangeable variable will need a face with a higher number (or, if false, a lower one)
@@ -482,21 +477,21 @@ pub enum Check {
 
 /// A search in a relation's index, whose rows have the `keyed` columns, then the other `used` ones.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Lookup {
+pub struct Lookup<S = Slot> {
     pub relation: DefinitionId,
     /// One bit for each column.
     pub keyed: u8,
     pub used: u8,
-    pub key: Few<Slot>,
+    pub key: Few<S>,
     /// What to do with each used column that is not keyed.
-    pub rest: Few<Cell>,
+    pub rest: Few<Cell<S>>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub enum Cell {
-    Bind(Slot),
+pub enum Cell<S = Slot> {
+    Bind(S),
     /// Compared within the tolerance for its dimension.
-    Compare(Slot, Dimension),
+    Compare(S, Dimension),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -530,7 +525,7 @@ pub enum Margin {
     Within(ExprId),
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Field {
     Param(TextId),
     Special(Special),
@@ -582,6 +577,7 @@ pub struct Recursion {
     /// The slot that each column of the joined rows holds.
     pub layout: Vec<Slot>,
     pub rest: Plan,
+    pub routine: Routine,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -142,7 +142,8 @@ fn recursion(
     let unbound =
         |Unbound(span, _)| Diagnostic::error(span, "a variable here has no value", "bind it in another line");
     let rest = plan(&program.definitions, &goals, Slots::of(layout.iter().copied())).map_err(unbound)?.steps;
-    Ok(Some(Recursion { head, clause: index, first: joins.remove(0).atom, joins, layout, rest }))
+    let (first, routine) = (joins.remove(0).atom, Default::default());
+    Ok(Some(Recursion { head, clause: index, first, joins, layout, rest, routine }))
 }
 
 /// Whether datafrog can join or antijoin the goal's relation as it stands.

@@ -76,7 +76,7 @@ fn costly_lines_run_once_for_matches_that_differ_only_in_what_is_no_longer_neede
     let mut matches = 0;
     let rule = "feature floor { faces f: Disc; f -- wall; wall: Cylinder; walls = count(g where f -- g) }";
     sample()
-        .with_engine(rule, &Limits::default(), |engine| engine.each_match(RuleId(0), |_, _| matches += 1))
+        .with_engine(rule, &Limits::default(), |engine| engine.each_match(RuleId(0), |_, _, _| matches += 1))
         .unwrap();
     assert_eq!(matches, 1);
 }
@@ -101,7 +101,7 @@ fn a_runaway_is_stopped_and_named() {
     let rules = "relation up(n: Number) { n = 0 }\nrelation up(n: Number) { up(m); n = m + 1 }\nfeature f { faces a: Disc; up(_) }";
     let limits = Limits { rule_work: 10_000, ..Limits::default() };
     let error =
-        sample().with_engine(rules, &limits, |engine| engine.each_match(RuleId(0), |_, _| {})).unwrap_err();
+        sample().with_engine(rules, &limits, |engine| engine.each_match(RuleId(0), |_, _, _| {})).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
     assert_eq!(
         error.cause(),
@@ -115,7 +115,7 @@ fn a_very_long_row_of_relations_is_refused_and_does_not_overflow_the_stack() {
         (0..3000).map(|at| format!("relation r{at}(f: Face) {{ r{}(f) }}\n", at + 1)).collect();
     let rules = format!("{links}relation r3000(f: Face) {{ f: Disc }}\nfeature f {{ faces a; r0(a) }}");
     let error = sample()
-        .with_engine(&rules, &Limits::default(), |engine| engine.each_match(RuleId(0), |_, _| {}))
+        .with_engine(&rules, &Limits::default(), |engine| engine.each_match(RuleId(0), |_, _, _| {}))
         .unwrap_err();
     assert!(error.cause().contains("too long a row of relations"), "{error}");
 }

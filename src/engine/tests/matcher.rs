@@ -1,5 +1,5 @@
 use super::*;
-use crate::graph::EdgeKinds;
+use crate::terms::EdgeKinds;
 use crate::language::program::RuleId;
 
 struct Pattern {
@@ -74,8 +74,8 @@ impl Pattern {
     fn matched(&self, sample: &Sample) -> [BTreeSet<Vec<u32>>; 2] {
         sample.with_engine(&self.text(), &Limits::default(), |engine| {
             let mut features = BTreeSet::new();
-            let found = engine.each_match(RuleId(0), |engine, _| {
-                let faces = engine.frame()[..self.sorts.len()]
+            let found = engine.each_match(RuleId(0), |engine, _, frame| {
+                let faces = frame[..self.sorts.len()]
                     .iter()
                     .flat_map(|face| engine.pools.members(face).to_vec());
                 features.insert(unordered(&faces.collect::<Vec<_>>()));
@@ -183,7 +183,7 @@ fn a_symmetric_pair_is_tried_in_one_order() {
     let mut matches = 0;
     let rule = "feature pair { faces a: Face, b: Face; a -- b }";
     sample
-        .with_engine(rule, &Limits::default(), |engine| engine.each_match(RuleId(0), |_, _| matches += 1))
+        .with_engine(rule, &Limits::default(), |engine| engine.each_match(RuleId(0), |_, _, _| matches += 1))
         .unwrap();
     assert_eq!(matches, sample.edges.len());
 }

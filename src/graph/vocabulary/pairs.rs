@@ -22,7 +22,7 @@ macro_rules! indexed {
             doc: $doc,
             meaning: Meaning::Pair {
                 holds: |graph, a, b| graph.$index().together(a, b),
-                candidates: |graph, node, found| found.extend(graph.$index().of(node)),
+                candidates: |graph, node| graph.$index().of(node),
             },
             costly: false,
         }

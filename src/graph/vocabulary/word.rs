@@ -79,8 +79,8 @@ pub enum Meaning {
     /// A value of the given type, or [`Answer::None`] where there is none.
     Measure(Type, fn(&Call) -> Answer),
     /// A symmetric relation between two faces, which can also find the second from the first.
-    /// `candidates` adds, from an index and each once, at least all the faces that it holds for.
-    Pair { holds: fn(&Graph, NodeId, NodeId) -> bool, candidates: fn(&Graph, NodeId, &mut Vec<NodeId>) },
+    /// `candidates` gives, from an index and each once, at least all the faces that it holds for.
+    Pair { holds: fn(&Graph, NodeId, NodeId) -> bool, candidates: for<'g> fn(&'g Graph, NodeId) -> &'g [NodeId] },
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -152,6 +152,7 @@ impl<'a> Compiler<'a, '_> {
                 columns,
                 clauses: Vec::new(),
                 rows: Vec::new(),
+                routine: Default::default(),
                 costly: false,
                 reads_features: false,
                 stratum: None,

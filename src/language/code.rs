@@ -1,0 +1,187 @@
+//! Plans as flat code for a register machine, which is what the engine runs.
+//!
+//! A search is a nest of loops. Each loop has an instruction that opens it and one that takes its
+//! next candidate, and a condition that fails jumps back to the latter. A body's variables are the
+//! first registers.
+
+use serde::{Deserialize, Serialize};
+
+use super::function::Function;
+use super::program::{DefinitionId, Field, Lookup, TextId, Walk, WordId};
+use super::syntax::{Comparison, Operator};
+use super::types::Selection;
+use crate::terms::{Dimension, EdgeKinds, Sorts};
+
+pub type Register = u16;
+
+/// A place among a routine's instructions.
+pub type Label = u32;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Routine {
+    pub ops: Vec<Op>,
+    /// What does not fit into an instruction.
+    pub operands: Vec<Register>,
+    pub lookups: Vec<Lookup<Register>>,
+    pub walks: Vec<Walk<Register>>,
+    pub registers: usize,
+    /// How many of those are the body's variables.
+    pub variables: usize,
+    /// Those that a search must pass on from each match.
+    pub results: Operands,
+    /// Where a routine that works out one value leaves it.
+    pub answer: Register,
+}
+
+/// A few of [`Routine::operands`]: their start, and in the low bits their number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Operands(u32);
+
+impl Operands {
+    pub fn new(start: usize, count: usize) -> Self {
+        Self((start as u32) << 8 | count as u32)
+    }
+
+    #[inline]
+    pub fn of(self, routine: &Routine) -> &[Register] {
+        &routine.operands[(self.0 >> 8) as usize..][..usize::from(self.0 as u8)]
+    }
+}
+
+/// An instruction. One that gives a value has its register first. One that tests something ends in
+/// a flag and a label, and jumps there if the outcome is that flag.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Op {
+    Nothing(Register),
+    Flag(Register, bool),
+    Number(Register, f64),
+    Text(Register, TextId),
+    Copy(Register, Register),
+    Operate(Register, Operator, [Register; 2]),
+    /// With the number of arguments.
+    Apply(Register, Function, u8, [Register; 3]),
+    Ask1(Register, WordId, [Register; 1]),
+    Ask2(Register, WordId, [Register; 2]),
+    Ask3(Register, WordId, [Register; 3]),
+    Ask(Register, WordId, Operands),
+    Call(Register, DefinitionId, Operands),
+    Constant(Register, DefinitionId),
+    Field(Register, Register, Field),
+    Chain(Register, Register, DefinitionId),
+
+    /// Marks where the members or values begin that a `Fold` will take.
+    Begin(Register),
+    CollectMembers(Register),
+    Collect(Register),
+    /// Of the values that are each followed by so many others, keeps those whose others are new.
+    Distinguish(Register, u8),
+    Fold(Register, Folding, Register),
+    /// Keeps the lesser of two numbers, or with `true` the greater.
+    Extreme(Register, Register, bool),
+    /// Keeps the least of a measure's values.
+    Least(Register, Register),
+    /// Jumps if the value of this expression is remembered for these operands.
+    Recall(Register, u32, Operands, Label),
+    Remember(Register, u32, Operands),
+
+    IsTrue(Register, bool, Label),
+    IsKnown(Register, bool, Label),
+    HasSort(Register, Sorts, bool, Label),
+    Compare(Comparison, [Register; 2], Dimension, bool, Label),
+    /// The third is the margin.
+    CompareWithin(Comparison, [Register; 3], bool, Label),
+    IsIn([Register; 2], bool, Label),
+    IsTaken(Register, bool, Label),
+    Touches(Register, EdgeKinds, bool, Label),
+    Meet([Register; 2], EdgeKinds, bool, Label),
+    ArePaired([Register; 2], WordId, bool, Label),
+    /// With a place among the routine's lookups.
+    HasRow(u32, bool, Label),
+    IsSelected(Register, Selection, bool, Label),
+    /// A feature, and a face.
+    Lists([Register; 2], bool, Label),
+    AreDistinct([Register; 2], bool, Label),
+    AreOrdered([Register; 2], bool, Label),
+    IsNovel(Operands, bool, Label),
+
+    // Each loop keeps its progress in its first register, and jumps when it has no candidate left.
+    OpenScan(Register, Sorts),
+    NextScan([Register; 2], Label),
+    OpenWalk(Register, u32),
+    NextWalk(Register, u32, Label),
+    OpenMembers(Register, Register),
+    /// The members are a feature's faces.
+    OpenFaces(Register, Register),
+    NextMember([Register; 2], Label),
+    OpenRows(Register, u32),
+    NextRow(Register, u32, Label),
+    OpenPartners(Register, Register, WordId),
+    NextPartner([Register; 2], WordId, Label),
+    OpenFeatures(Register, Selection),
+    NextFeature([Register; 2], Selection, Label),
+    OpenListers(Register, Register),
+    NextLister([Register; 2], Label),
+    /// The loop that follows is a search's outermost, so its candidates may go to several cores.
+    Share(Register),
+
+    Jump(Label),
+    /// Leaves one alternative: notes the first label for `Resume`, and jumps to the second.
+    Leave(Register, Label, Label),
+    Resume(Register),
+    /// The variables hold a match.
+    Yield,
+    End,
+}
+
+/// What is made of collected values.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Folding {
+    Faces,
+    Features,
+    Text,
+    Solid,
+    Sum,
+    Mean,
+    Count(Dimension),
+    The(Dimension),
+    /// Each value is followed by its key.
+    Least(Dimension),
+    Greatest(Dimension),
+}
+
+impl Op {
+    pub(super) fn each_label(&mut self, mut visit: impl FnMut(&mut Label)) {
+        use Op::*;
+        match self {
+            Leave(_, first, second) => [first, second].into_iter().for_each(visit),
+            Recall(.., label)
+            | IsTrue(.., label)
+            | IsKnown(.., label)
+            | HasSort(.., label)
+            | Compare(.., label)
+            | CompareWithin(.., label)
+            | IsIn(.., label)
+            | IsTaken(.., label)
+            | Touches(.., label)
+            | Meet(.., label)
+            | ArePaired(.., label)
+            | HasRow(.., label)
+            | IsSelected(.., label)
+            | Lists(.., label)
+            | AreDistinct(.., label)
+            | AreOrdered(.., label)
+            | IsNovel(.., label)
+            | NextScan(.., label)
+            | NextWalk(.., label)
+            | NextMember(.., label)
+            | NextRow(.., label)
+            | NextPartner(.., label)
+            | NextFeature(.., label)
+            | NextLister(.., label)
+            | Jump(label) => visit(label),
+            _ => {}
+        }
+    }
+}
+
+const _: () = assert!(size_of::<Op>() == 16);
