@@ -48,7 +48,7 @@ fn embed() -> Result<(), Box<dyn std::error::Error>> {
     fs::write(folder.join("files.rs"), format!("&{files:?}"))?;
     sources.retain(|source| !retired(source));
     let compiled = |sources| compile(sources, true).map_err(|refusal| refusal.message);
-    let packed = |program: &Program| postcard::to_allocvec(program).map_err(|error| error.to_string());
+    let packed = |program: &Program| postcard::to_vec(program).map_err(|error| error.to_string());
     fs::write(folder.join("whole.bin"), packed(&compiled(sources.clone())?)?)?;
 
     sources.retain(|source| !for_plans(source));

@@ -42,7 +42,11 @@ impl<'a> Subject<'a> {
         for rule in program.stages.iter().flatten() {
             engine.each_match(*rule, |_, _, frame| {
                 let mut faces = Vec::with_capacity(frame.len());
-                faces.extend(frame.iter().filter_map(|value| if let Value::Face(face) = value { Some(face.0) } else { None }));
+                faces.extend(
+                    frame
+                        .iter()
+                        .filter_map(|value| if let Value::Face(face) = value { Some(face.0) } else { None }),
+                );
                 matches.push(faces);
             })?;
         }

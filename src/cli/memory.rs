@@ -29,7 +29,7 @@ impl Share {
     /// Never waits: the thread might be the one that has to give the bytes back.
     pub fn take(&self, bytes: u64) -> Result<()> {
         let more = |used: u64| used.checked_add(bytes).filter(|used| *used <= SHARED);
-        if self.of.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, more).is_ok() {
+        if self.of.0.try_update(Ordering::Relaxed, Ordering::Relaxed, more).is_ok() {
             self.taken.fetch_add(bytes, Ordering::Relaxed);
             return Ok(());
         }

@@ -34,7 +34,13 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn compare_as(&self, comparison: Comparison, a: &Value, b: &Value, dimension: Dimension) -> bool {
+    pub(super) fn compare_as(
+        &self,
+        comparison: Comparison,
+        a: &Value,
+        b: &Value,
+        dimension: Dimension,
+    ) -> bool {
         let is_equal = match (a, b) {
             (Value::Face(a), Value::Face(b)) => a == b,
             (Value::Text(a), Value::Text(b)) => a == b,
@@ -50,7 +56,8 @@ impl Engine<'_> {
             (Value::Number(a), Value::Number(b)) => a - b,
             (Value::Vector(a), Value::Vector(b)) => (a - b).norm(),
             _ => {
-                return comparison == if self.are_equal(a, b) { Comparison::Equal } else { Comparison::Unequal };
+                return comparison
+                    == if self.are_equal(a, b) { Comparison::Equal } else { Comparison::Unequal };
             }
         };
         match comparison {
@@ -82,7 +89,10 @@ impl Engine<'_> {
     #[inline(never)]
     pub fn union(&mut self, sets: &[Value]) -> Value {
         const EMPTY: Value = Value::Faces(SetId::EMPTY);
-        if let [whole @ Value::Faces(_)] | [whole @ Value::Faces(_), EMPTY] | [EMPTY, whole @ Value::Faces(_)] = *sets {
+        if let [whole @ Value::Faces(_)]
+        | [whole @ Value::Faces(_), EMPTY]
+        | [EMPTY, whole @ Value::Faces(_)] = *sets
+        {
             return whole;
         }
         let (start, features) = (self.collected.members.len(), sets.iter().any(Value::is_of_features));
@@ -95,7 +105,8 @@ impl Engine<'_> {
     /// The members of `a` that `b` has, or those that it lacks.
     #[inline(never)]
     fn sifted(&mut self, a: Value, b: Value, shared: bool) -> Value {
-        let (start, members, other) = (self.collected.members.len(), self.pools.members(&a), self.pools.members(&b));
+        let (start, members, other) =
+            (self.collected.members.len(), self.pools.members(&a), self.pools.members(&b));
         if other.is_empty() && !shared && matches!(a, Value::Faces(_)) {
             return a;
         }
@@ -114,7 +125,13 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn operate_in(&mut self, registers: &mut [Value], to: Register, operator: Operator, [a, b]: [Register; 2]) {
+    pub(super) fn operate_in(
+        &mut self,
+        registers: &mut [Value],
+        to: Register,
+        operator: Operator,
+        [a, b]: [Register; 2],
+    ) {
         let value = self.operated(operator, registers.at(a), registers.at(b));
         registers.put(to, value);
     }
@@ -144,7 +161,14 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn apply_in(&mut self, registers: &mut [Value], to: Register, function: Function, count: u8, of: [Register; 3]) {
+    pub(super) fn apply_in(
+        &mut self,
+        registers: &mut [Value],
+        to: Register,
+        function: Function,
+        count: u8,
+        of: [Register; 3],
+    ) {
         let value = self.apply(function, count, of.map(|register| registers.at(register)));
         registers.put(to, value);
     }

@@ -82,7 +82,16 @@ impl Budget {
     /// A helper may do all that is left. It is made on its own thread, whose stack it watches.
     pub fn for_helper(&self) -> Self {
         let (limit, stack_top, open) = (self.left(), stack_position(), Account::default());
-        Self { limit, open, next_audit: 0, stack_top, halt: None, accounts: Vec::new(), is_helper: true, ..*self }
+        Self {
+            limit,
+            open,
+            next_audit: 0,
+            stack_top,
+            halt: None,
+            accounts: Vec::new(),
+            is_helper: true,
+            ..*self
+        }
     }
 
     pub fn work(&self) -> Work {
@@ -216,7 +225,9 @@ impl Engine<'_> {
 
     /// From now on, notes the cost of each rule and relation.
     pub fn keep_accounts(&mut self) {
-        self.budget.accounts.resize(self.program.rules.len() + self.program.definitions.len(), Account::default());
+        self.budget
+            .accounts
+            .resize(self.program.rules.len() + self.program.definitions.len(), Account::default());
     }
 
     /// The cost of each rule and relation that has run since.

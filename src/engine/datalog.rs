@@ -43,7 +43,13 @@ pub struct Store {
 impl Store {
     pub fn new(program: &Program) -> Self {
         let count = program.definitions.len();
-        Self { relations: vec![None; count], constants: vec![None; count], kept: Vec::new(), solids: FxHashMap::default(), births: None }
+        Self {
+            relations: vec![None; count],
+            constants: vec![None; count],
+            kept: Vec::new(),
+            solids: FxHashMap::default(),
+            births: None,
+        }
     }
 
     pub fn forget(&mut self, program: &Program, outdated: impl Fn(&Definition) -> bool) {
@@ -128,7 +134,10 @@ impl<'a> Engine<'a> {
     /// All rows of a relation or table.
     pub(super) fn rows(&mut self, id: DefinitionId) -> Arc<Relation<Row>> {
         let rows = self.extend(id, |engine, known| {
-            known.rows.get_or_insert_with(|| rows_of(&known.cells, engine.program.definition(id)).into()).clone()
+            known
+                .rows
+                .get_or_insert_with(|| rows_of(&known.cells, engine.program.definition(id)).into())
+                .clone()
         });
         rows.unwrap_or_else(|| Arc::new(Vec::new().into()))
     }
@@ -139,13 +148,20 @@ impl<'a> Engine<'a> {
     }
 
     #[inline]
-    pub(super) fn add_head(&mut self, definition: &Definition, frame: &[Value], cells: &mut Vec<u32>) -> Flow {
+    pub(super) fn add_head(
+        &mut self,
+        definition: &Definition,
+        frame: &[Value],
+        cells: &mut Vec<u32>,
+    ) -> Flow {
         if cells.capacity() == 0 {
             cells.reserve(64);
         }
         for (value, ty) in frame.iter().zip(&definition.columns) {
             cells.push(match ty {
-                Ty::Faces | Ty::Features(_) => Value::set(self.pools.as_set(*value), value.is_of_features()).cell(),
+                Ty::Faces | Ty::Features(_) => {
+                    Value::set(self.pools.as_set(*value), value.is_of_features()).cell()
+                }
                 _ => self.pools.pack(*value),
             });
         }
@@ -158,12 +174,14 @@ impl<'a> Engine<'a> {
     #[cold]
     fn add_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup<Register>) -> Option<()> {
         let having = |bits: u8| (0..COLUMNS).filter(move |column| bits >> column & 1 == 1);
-        let order: SmallVec<[usize; COLUMNS]> = having(keyed).chain(having(used & !keyed)).collect();
+        let order: SmallVec<usize, COLUMNS> = having(keyed).chain(having(used & !keyed)).collect();
         let definition = self.program.definition(relation);
         self.extend(relation, |engine, known| {
-            let mut index = Index::new(&known.cells, width(definition), &order, engine.graph.adjacency.node_count());
+            let mut index =
+                Index::new(&known.cells, width(definition), &order, engine.graph.adjacency.node_count());
             // The ids of sets and texts depend on the order of work, and that of the rows must not.
-            let is_pooled = |column: usize| matches!(definition.columns[column], Ty::Faces | Ty::Features(_) | Ty::Text);
+            let is_pooled =
+                |column: usize| matches!(definition.columns[column], Ty::Faces | Ty::Features(_) | Ty::Text);
             if having(used & !keyed).any(is_pooled) {
                 index.order_by(keyed.count_ones() as usize, |a, b| engine.pools.order_of_cells(a, b));
             }
@@ -188,7 +206,12 @@ impl<'a> Engine<'a> {
 
     /// Binds the lookup's variables to the next row that agrees with those already bound.
     #[inline(always)]
-    pub(super) fn next_row(&mut self, registers: &mut [Value], cursor: Register, lookup: &Lookup<Register>) -> bool {
+    pub(super) fn next_row(
+        &mut self,
+        registers: &mut [Value],
+        cursor: Register,
+        lookup: &Lookup<Register>,
+    ) -> bool {
         let mut rows = *registers.cursor(cursor);
         let found = rows.at < rows.end && self.take_row(registers, &mut rows, lookup);
         registers.cursor(cursor).at = rows.at;
@@ -236,7 +259,7 @@ impl<'a> Engine<'a> {
             Some(&set) if set != SetId::EMPTY => Value::set(set, features),
             _ => Value::member(*member, features),
         };
-        let mut parts: SmallVec<[Value; 4]> = self.pools.members(&start).iter().map(of).collect();
+        let mut parts: SmallVec<Value, 4> = self.pools.members(&start).iter().map(of).collect();
         parts.dedup();
         match parts[..] {
             _ if start.is_none() => Value::None,
@@ -247,7 +270,8 @@ impl<'a> Engine<'a> {
 
     fn find_chains(&mut self, cells: &[u32]) -> Vec<SetId> {
         let id = |cell: u32| self.pools.members(&Value::of_cell(cell)).first().copied();
-        let links: Vec<_> = cells.chunks_exact(2).filter_map(|row| Some([id(row[0])?, id(row[1])?])).collect();
+        let links: Vec<_> =
+            cells.chunks_exact(2).filter_map(|row| Some([id(row[0])?, id(row[1])?])).collect();
         let count = links.iter().flatten().max().map_or(0, |last| *last as usize + 1);
         let (mut joined, mut is_linked) = (UnionFind::<u32>::new(count), vec![false; count]);
         for &[a, b] in &links {

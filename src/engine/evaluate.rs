@@ -22,9 +22,14 @@ const GATHER: u32 = 1 << 30;
 const LARGE: usize = 24;
 
 impl<'a> Engine<'a> {
-    
     #[inline(never)]
-    pub(super) fn ask<const N: usize>(&mut self, registers: &mut [Value], to: Register, id: WordId, of: &[Register; N]) {
+    pub(super) fn ask<const N: usize>(
+        &mut self,
+        registers: &mut [Value],
+        to: Register,
+        id: WordId,
+        of: &[Register; N],
+    ) {
         self.asked::<N>(registers, to, id, of);
     }
 
@@ -99,7 +104,13 @@ impl<'a> Engine<'a> {
 
     /// What is remembered for good, or with `changes` for this stage.
     #[inline(always)]
-    fn recalled(&mut self, changes: bool, asked: u32, registers: &[Value], of: &[Register]) -> Result<Value, Question> {
+    fn recalled(
+        &mut self,
+        changes: bool,
+        asked: u32,
+        registers: &[Value],
+        of: &[Register],
+    ) -> Result<Value, Question> {
         let below = self.memory_below.map(|below| &below[usize::from(changes)]);
         self.memory[usize::from(changes)].ask_of(below, asked, registers, of)
     }
@@ -117,10 +128,19 @@ impl<'a> Engine<'a> {
 
     /// Whether the value of a `where` over a large set is remembered, and so now in `to`.
     #[inline(never)]
-    pub(super) fn recall(&mut self, registers: &mut [Value], to: Register, expr: u32, of: &[Register]) -> bool {
+    pub(super) fn recall(
+        &mut self,
+        registers: &mut [Value],
+        to: Register,
+        expr: u32,
+        of: &[Register],
+    ) -> bool {
         self.any_is_large(registers, of) && {
             let known = self.recalled(true, GATHER | expr, registers, of);
-            known.map(|answer| registers.put(to, answer)).map_err(|open| self.memory[1].withdraw(open)).is_ok()
+            known
+                .map(|answer| registers.put(to, answer))
+                .map_err(|open| self.memory[1].withdraw(open))
+                .is_ok()
         }
     }
 
@@ -142,7 +162,13 @@ impl<'a> Engine<'a> {
     }
 
     #[inline(never)]
-    pub(super) fn called(&mut self, registers: &mut [Value], to: Register, id: DefinitionId, of: &[Register]) {
+    pub(super) fn called(
+        &mut self,
+        registers: &mut [Value],
+        to: Register,
+        id: DefinitionId,
+        of: &[Register],
+    ) {
         let definition = self.program.definition(id);
         let arguments = || of.iter().map(|register| registers.at(*register));
         if !definition.costly {
@@ -160,7 +186,11 @@ impl<'a> Engine<'a> {
 
     /// Whether a test holds, or the least value that a measure has.
     #[inline(always)]
-    pub(super) fn call<'v>(&mut self, definition: &Definition, arguments: impl Iterator<Item = &'v Value>) -> Value {
+    pub(super) fn call<'v>(
+        &mut self,
+        definition: &Definition,
+        arguments: impl Iterator<Item = &'v Value>,
+    ) -> Value {
         match self.tick().is_continue() && self.may_descend() {
             true => self.answer_of(&definition.routine, arguments),
             false if definition.form == Form::Test => Value::Flag(false),
@@ -215,7 +245,8 @@ impl<'a> Engine<'a> {
     pub(super) fn field(&mut self, of: Value, field: Field) -> Value {
         if let (Value::Features(_) | Value::Faces(_), Field::Faces) = (of, field) {
             let ids = self.pools.members(&of).iter().filter(|_| of.is_of_features());
-            let sets: SmallVec<[Value; 4]> = ids.map(|id| Value::Faces(self.ledger.entry(FeatureId(*id)).faces)).collect();
+            let sets: SmallVec<Value, 4> =
+                ids.map(|id| Value::Faces(self.ledger.entry(FeatureId(*id)).faces)).collect();
             return self.union(&sets);
         }
         if let Field::Solids = field {

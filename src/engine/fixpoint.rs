@@ -90,7 +90,9 @@ impl<'a> Engine<'a> {
         drop(pipelines);
         for (id, head) in heads {
             let width = width(self.program.definition(id));
-            self.store.to_mut().keep(id, head.complete().iter().flat_map(|row| &row[..width]).copied().collect());
+            self.store
+                .to_mut()
+                .keep(id, head.complete().iter().flat_map(|row| &row[..width]).copied().collect());
         }
     }
 
@@ -156,7 +158,9 @@ impl<'a> Engine<'a> {
                 for (slot, column) in recursion.layout.iter().zip(&columns) {
                     registers.put((*slot).into(), engine.pools.unpack(row[*column]));
                 }
-                engine.execute(&recursion.routine, 0, registers, &mut |engine, frame| engine.add_head(definition, frame, &mut rows))
+                engine.execute(&recursion.routine, 0, registers, &mut |engine, frame| {
+                    engine.add_head(definition, frame, &mut rows)
+                })
             })
         })?;
         pipeline.head.insert(rows_of(&rows, definition));

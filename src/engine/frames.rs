@@ -15,7 +15,12 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Engine<'a> {
     /// Does `work` in a new frame, whose first variables are `given`.
-    pub(super) fn in_frame<T>(&mut self, clause: &'a Clause, given: &[Value], work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn in_frame<T>(
+        &mut self,
+        clause: &'a Clause,
+        given: &[Value],
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let mut values = given.to_vec();
         values.resize(clause.variables.len(), Value::None);
         let outer = std::mem::replace(&mut self.frame, Frame { variables: &clause.variables, values });

@@ -96,7 +96,9 @@ impl Engine<'_> {
     /// Each value is followed by its key.
     fn extreme(&self, values: &[Value], pick: fn(f64, f64) -> f64, dimension: Dimension) -> Value {
         let keyed = || {
-            values.chunks_exact(2).filter_map(|pair| if let Value::Number(key) = pair[1] { Some((key, pair[0])) } else { None })
+            values
+                .chunks_exact(2)
+                .filter_map(|pair| if let Value::Number(key) = pair[1] { Some((key, pair[0])) } else { None })
         };
         let best = keyed().map(|(key, _)| key).fold(f64::NAN, pick);
         // Rounding noise must not choose among equals.

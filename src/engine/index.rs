@@ -31,7 +31,8 @@ impl Index {
     fn of<const N: usize>(rows: &[u32], width: usize, columns: &[usize], nodes: usize) -> Self {
         let picked = |row: &[u32]| std::array::from_fn(|at| columns.get(at).map_or(0, |column| row[*column]));
         let mut rows: Vec<[u32; N]> = rows.chunks_exact(width).map(picked).collect();
-        let by_face = rows.len() >= (nodes / 8).max(4) && rows.iter().all(|row| Value::face_in(row[0]).is_some());
+        let by_face =
+            rows.len() >= (nodes / 8).max(4) && rows.iter().all(|row| Value::face_in(row[0]).is_some());
         let face = |row: &[u32; N]| Value::face_in(row[0]).unwrap_or_default();
         let starts_of = |rows: &[[u32; N]]| crate::graph::starts(nodes, rows.iter().map(face));
         if !rows.is_sorted_by(precedes) {
@@ -78,7 +79,9 @@ impl Index {
         let mut rows = 0..self.count;
         for (column, wanted) in key.enumerate() {
             rows = match Value::face_in(wanted) {
-                Some(face) if column == 0 && !self.starts.is_empty() => self.starts[face]..self.starts[face + 1],
+                Some(face) if column == 0 && !self.starts.is_empty() => {
+                    self.starts[face]..self.starts[face + 1]
+                }
                 _ => {
                     let start = self.first_from(rows.clone(), column, wanted);
                     start..self.first_from(start..rows.end, column, wanted + 1)

@@ -92,7 +92,7 @@ pub struct Ledger {
     entries: Vec<Entry>,
     by_rule: Vec<Vec<FeatureId>>,
     /// For each node, the features that ever listed it. It is made for the first feature.
-    by_face: Vec<SmallVec<[FeatureId; 2]>>,
+    by_face: Vec<SmallVec<FeatureId, 2>>,
     nodes: usize,
     /// The matches that were not accepted, each with the feature that stood in its way.
     pub refused: Vec<(Entry, FeatureId)>,

@@ -60,7 +60,11 @@ impl<'a> Engine<'a> {
 
     /// The answer of a routine whose first registers are `given`.
     #[inline(always)]
-    pub(super) fn answer_of<'v>(&mut self, routine: &Routine, given: impl Iterator<Item = &'v Value>) -> Value {
+    pub(super) fn answer_of<'v>(
+        &mut self,
+        routine: &Routine,
+        given: impl Iterator<Item = &'v Value>,
+    ) -> Value {
         self.with_registers(routine, |engine, registers| {
             registers.iter_mut().zip(given).for_each(|(register, value)| *register = *value);
             match engine.execute(routine, 0, registers, &mut |_, _| GO_ON) {
@@ -71,7 +75,13 @@ impl<'a> Engine<'a> {
     }
 
     /// Runs from the instruction `at` to the end, or until `sink` or the budget stops it.
-    pub(super) fn execute(&mut self, routine: &Routine, mut at: usize, r: &mut [Value], sink: Sink<'_, 'a>) -> Flow {
+    pub(super) fn execute(
+        &mut self,
+        routine: &Routine,
+        mut at: usize,
+        r: &mut [Value],
+        sink: Sink<'_, 'a>,
+    ) -> Flow {
         let (ops, adjacency) = (&routine.ops[..], &self.graph.adjacency);
         macro_rules! test {
             ($outcome:expr, $when:expr, $label:expr) => {
@@ -131,7 +141,9 @@ impl<'a> Engine<'a> {
                         r.put(to, *r.at(of));
                     }
                 }
-                Op::Recall(to, asked, of, label) => test!(self.recall(r, to, asked, of.of(routine)), true, label),
+                Op::Recall(to, asked, of, label) => {
+                    test!(self.recall(r, to, asked, of.of(routine)), true, label)
+                }
                 Op::Remember(answer, asked, of) => self.remember(r, answer, asked, of.of(routine)),
 
                 Op::IsTrue(of, when, label) => test!(r.at(of).is_true(), when, label),
@@ -146,7 +158,9 @@ impl<'a> Engine<'a> {
                     let holds = |margin: f64| self.compare(comparison, r.at(a), r.at(b), margin.abs());
                     test!(matches!(*r.at(margin), Value::Number(margin) if holds(margin)), when, label)
                 }
-                Op::IsIn([part, set], when, label) => test!(self.is_within(r.at(part), r.at(set)), when, label),
+                Op::IsIn([part, set], when, label) => {
+                    test!(self.is_within(r.at(part), r.at(set)), when, label)
+                }
                 Op::IsTaken(of, when, label) => test!(self.owner_of(r.at(of)).is_some(), when, label),
                 Op::Touches(of, kinds, when, label) => {
                     test!(r.face(of).is_some_and(|node| adjacency.touches(node, kinds)), when, label)
@@ -158,41 +172,65 @@ impl<'a> Engine<'a> {
                 Op::ArePaired(both, word, when, label) => {
                     test!(r.faces(both).is_some_and(|(a, b)| self.paired(word, a, b)), when, label)
                 }
-                Op::HasRow(lookup, when, label) => test!(self.has_row(r, &routine.lookups[lookup as usize]), when, label),
-                Op::IsSelected(of, selection, when, label) => test!(self.is_selected(*r.at(of), selection), when, label),
+                Op::HasRow(lookup, when, label) => {
+                    test!(self.has_row(r, &routine.lookups[lookup as usize]), when, label)
+                }
+                Op::IsSelected(of, selection, when, label) => {
+                    test!(self.is_selected(*r.at(of), selection), when, label)
+                }
                 Op::Lists([feature, face], when, label) => {
                     let lists = matches!((*r.at(feature), r.face(face)), (Value::Feature(id), Some(face)) if self.lists(id, face));
                     test!(lists, when, label)
                 }
-                Op::AreDistinct(both, when, label) => test!(r.faces(both).is_none_or(|(a, b)| a != b), when, label),
-                Op::AreOrdered(both, when, label) => test!(r.faces(both).is_none_or(|(a, b)| a < b), when, label),
-                Op::IsNovel(of, when, label) => test!(self.is_novel(r, at as u32, of.of(routine)), when, label),
+                Op::AreDistinct(both, when, label) => {
+                    test!(r.faces(both).is_none_or(|(a, b)| a != b), when, label)
+                }
+                Op::AreOrdered(both, when, label) => {
+                    test!(r.faces(both).is_none_or(|(a, b)| a < b), when, label)
+                }
+                Op::IsNovel(of, when, label) => {
+                    test!(self.is_novel(r, at as u32, of.of(routine)), when, label)
+                }
 
                 Op::OpenScan(cursor, sorts) => r.put(cursor, Value::Cursor(self.open_scan(sorts))),
                 Op::NextScan([cursor, to], label) => next!(to, self.next_of_sort(r.cursor(cursor)), label),
-                Op::OpenWalk(cursor, walk) => r.put(cursor, Value::Cursor(self.open_walk(r, &routine.walks[walk as usize]))),
+                Op::OpenWalk(cursor, walk) => {
+                    r.put(cursor, Value::Cursor(self.open_walk(r, &routine.walks[walk as usize])))
+                }
                 Op::NextWalk(cursor, walk, label) => {
                     let walk = &routine.walks[walk as usize];
                     next!(walk.slot, self.next_neighbour(r, cursor, walk).map(Value::Face), label)
                 }
                 Op::OpenMembers(cursor, set) => r.put(cursor, Value::Cursor(self.open_members(r.at(set)))),
-                Op::OpenFaces(cursor, feature) => r.put(cursor, Value::Cursor(self.open_faces(r.at(feature)))),
+                Op::OpenFaces(cursor, feature) => {
+                    r.put(cursor, Value::Cursor(self.open_faces(r.at(feature))))
+                }
                 Op::NextMember([cursor, to], label) => next!(to, self.next_member(r.cursor(cursor)), label),
                 Op::OpenRows(cursor, lookup) => {
                     let rows = self.open_rows(r, &routine.lookups[lookup as usize]);
                     r.put(cursor, Value::Cursor(rows));
                 }
-                Op::NextRow(cursor, lookup, label) => match self.next_row(r, cursor, &routine.lookups[lookup as usize]) {
-                    true => self.tick()?,
-                    false => at = label as usize,
-                },
-                Op::OpenPartners(cursor, of, word) => r.put(cursor, Value::Cursor(self.open_partners(r.face(of), word))),
-                Op::NextPartner([cursor, to], word, label) => next!(to, self.next_partner(r.cursor(cursor), word), label),
-                Op::OpenFeatures(cursor, selection) => r.put(cursor, Value::Cursor(self.open_features(selection))),
+                Op::NextRow(cursor, lookup, label) => {
+                    match self.next_row(r, cursor, &routine.lookups[lookup as usize]) {
+                        true => self.tick()?,
+                        false => at = label as usize,
+                    }
+                }
+                Op::OpenPartners(cursor, of, word) => {
+                    r.put(cursor, Value::Cursor(self.open_partners(r.face(of), word)))
+                }
+                Op::NextPartner([cursor, to], word, label) => {
+                    next!(to, self.next_partner(r.cursor(cursor), word), label)
+                }
+                Op::OpenFeatures(cursor, selection) => {
+                    r.put(cursor, Value::Cursor(self.open_features(selection)))
+                }
                 Op::NextFeature([cursor, to], selection, label) => {
                     next!(to, self.next_feature(r.cursor(cursor), selection), label)
                 }
-                Op::OpenListers(cursor, face) => r.put(cursor, Value::Cursor(self.open_listers(r.face(face)))),
+                Op::OpenListers(cursor, face) => {
+                    r.put(cursor, Value::Cursor(self.open_listers(r.face(face))))
+                }
                 Op::NextLister([cursor, to], label) => next!(to, self.next_lister(r.cursor(cursor)), label),
                 Op::Share(cursor) => {
                     if self.sharing.is_some() {

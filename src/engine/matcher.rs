@@ -20,7 +20,11 @@ const LONE: u32 = 2;
 impl Engine<'_> {
     /// The cursor notes the two halves of the sorts.
     pub(super) fn open_scan(&self, sorts: Sorts) -> Cursor {
-        Cursor { of: sorts.0 as u32, note: (sorts.0 >> 32) as u32, ..self.graph.adjacency.places_of(sorts).into() }
+        Cursor {
+            of: sorts.0 as u32,
+            note: (sorts.0 >> 32) as u32,
+            ..self.graph.adjacency.places_of(sorts).into()
+        }
     }
 
     #[inline(always)]
@@ -34,7 +38,8 @@ impl Engine<'_> {
     pub(super) fn open_walk(&self, registers: &[Value], walk: &Walk<Register>) -> Cursor {
         let (adjacency, mut fewest) = (&self.graph.adjacency, Cursor::default());
         for (at, (anchor, _)) in walk.anchors.iter().enumerate() {
-            let node = registers.face(*anchor).filter(|node| !(adjacency.around(*node) & walk.sorts).is_empty());
+            let node =
+                registers.face(*anchor).filter(|node| !(adjacency.around(*node) & walk.sorts).is_empty());
             let Some(arcs) = node.map(|node| adjacency.arcs_of(node)) else { return Cursor::default() };
             if at == 0 || arcs.end - arcs.start < fewest.end - fewest.at {
                 fewest = Cursor { of: at as u32, ..arcs.into() };
@@ -88,7 +93,9 @@ impl Engine<'_> {
     pub(super) fn open_members(&self, set: &Value) -> Cursor {
         let note = if set.is_of_features() { FEATURES } else { 0 };
         match *set {
-            Value::Face(NodeId(of)) | Value::Feature(FeatureId(of)) => Cursor { at: 0, end: 1, of, note: note | LONE },
+            Value::Face(NodeId(of)) | Value::Feature(FeatureId(of)) => {
+                Cursor { at: 0, end: 1, of, note: note | LONE }
+            }
             Value::Faces(id) | Value::Features(id) => {
                 Cursor { at: 0, end: self.pools.set(id).len() as u32, of: id.0, note }
             }
@@ -131,7 +138,8 @@ impl Engine<'_> {
     /// The places count through the features of each selected rule in turn.
     #[inline(never)]
     pub(super) fn open_features(&self, selection: Selection) -> Cursor {
-        let counts = self.program.selection(selection).iter().map(|pick| self.ledger.of_rule(pick.rule).len());
+        let counts =
+            self.program.selection(selection).iter().map(|pick| self.ledger.of_rule(pick.rule).len());
         (0..counts.sum::<usize>() as u32).into()
     }
 
@@ -197,7 +205,8 @@ impl Engine<'_> {
         let ledger = &*self.ledger;
         for &face in if faces.is_of_features() { &[] } else { self.pools.members(faces) } {
             for &id in ledger.on_face(NodeId(face)) {
-                if ledger.is_seen(id) && ledger.holds(id) && holds(self.pools.set(ledger.entry(id).own), face) {
+                if ledger.is_seen(id) && ledger.holds(id) && holds(self.pools.set(ledger.entry(id).own), face)
+                {
                     return Some(id);
                 }
             }

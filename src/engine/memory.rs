@@ -52,7 +52,13 @@ pub struct Memory {
 impl Memory {
     /// The answer, here or `below`. If there is none, the question awaits [`Self::answer`].
     #[inline(never)]
-    pub fn ask_of(&mut self, below: Option<&Self>, asked: u32, registers: &[Value], of: &[Register]) -> Result<Value, Question> {
+    pub fn ask_of(
+        &mut self,
+        below: Option<&Self>,
+        asked: u32,
+        registers: &[Value],
+        of: &[Register],
+    ) -> Result<Value, Question> {
         let start = self.words.len();
         self.words.push(asked);
         of.iter().for_each(|register| registers.at(*register).spell(f64::to_bits, &mut self.words));
@@ -66,7 +72,8 @@ impl Memory {
     fn find(&self, words: &[u32], hash: u32) -> Option<Value> {
         // What was asked tells how many values follow, so no question is the start of another.
         let is_it = |&(Question(start, its), _): &(Question, Answer)| {
-            its == hash && self.words[start as usize..].get(..words.len()).is_some_and(|its| same_words(its, words))
+            its == hash
+                && self.words[start as usize..].get(..words.len()).is_some_and(|its| same_words(its, words))
         };
         let &(_, Answer(bits)) = self.answers.find(spread(hash), is_it)?;
         Some(match bits >> 32 {

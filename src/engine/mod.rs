@@ -149,7 +149,11 @@ impl<'a> Engine<'a> {
     }
 
     /// Calls `found` with the index of the body and its variables, for each match of a rule.
-    pub fn each_match(&mut self, rule: RuleId, mut found: impl FnMut(&mut Self, usize, &[Value])) -> Result<()> {
+    pub fn each_match(
+        &mut self,
+        rule: RuleId,
+        mut found: impl FnMut(&mut Self, usize, &[Value]),
+    ) -> Result<()> {
         let clauses = &self.program.rule(rule).clauses;
         if clauses.iter().any(|clause| self.may_hold(clause)) {
             self.metered(Payer::Rule(rule), |engine| {

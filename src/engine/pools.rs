@@ -188,7 +188,9 @@ impl<'a> Pools<'a> {
     pub fn pack(&mut self, value: Value) -> u32 {
         match value {
             Value::Number(number) => NUMBER | self.numbers.number(grained(number)),
-            Value::Vector(vector) => VECTOR | self.vectors.number([vector.x, vector.y, vector.z].map(grained)),
+            Value::Vector(vector) => {
+                VECTOR | self.vectors.number([vector.x, vector.y, vector.z].map(grained))
+            }
             _ => value.cell(),
         }
     }

@@ -73,7 +73,10 @@ impl<'a> Engine<'a> {
             at = run.end;
             if self.store.count() != stored {
                 // That time was mostly the new relation's.
-            } else if time >= sharing.trial && opened.end - at > 1 && time * (opened.end - at) >= sharing.worth * stride {
+            } else if time >= sharing.trial
+                && opened.end - at > 1
+                && time * (opened.end - at) >= sharing.worth * stride
+            {
                 at = self.with_helpers(search, at..opened.end, registers, sink)?;
             } else {
                 stride = stride.saturating_mul(2).min(opened.end);
@@ -82,8 +85,15 @@ impl<'a> Engine<'a> {
         GO_ON
     }
 
-    fn take_run(&mut self, search: Loop, run: Range<u32>, registers: &mut [Value], sink: Sink<'_, 'a>) -> Flow {
-        registers.put(search.register, Value::Cursor(Cursor { at: run.start, end: run.end, ..search.opened }));
+    fn take_run(
+        &mut self,
+        search: Loop,
+        run: Range<u32>,
+        registers: &mut [Value],
+        sink: Sink<'_, 'a>,
+    ) -> Flow {
+        registers
+            .put(search.register, Value::Cursor(Cursor { at: run.start, end: run.end, ..search.opened }));
         self.execute(search.routine, search.next, registers, sink)
     }
 
@@ -100,7 +110,8 @@ impl<'a> Engine<'a> {
         let (next, has_failed) = (AtomicU32::new(at), AtomicBool::new(false));
         let runs = || {
             let start = next.fetch_add(length, Relaxed);
-            (start < candidates.end && !has_failed.load(Relaxed)).then(|| start..candidates.end.min(start + length))
+            (start < candidates.end && !has_failed.load(Relaxed))
+                .then(|| start..candidates.end.min(start + length))
         };
         let help = || {
             let (runs, made, finished) = self.helper().help(search, registers.to_vec(), runs);
@@ -114,8 +125,11 @@ impl<'a> Engine<'a> {
             own[0] = help();
         });
 
-        let mut runs: Vec<_> =
-            shares.iter().flatten().flat_map(|(runs, made)| runs.iter().map(move |run| (run, made))).collect();
+        let mut runs: Vec<_> = shares
+            .iter()
+            .flatten()
+            .flat_map(|(runs, made)| runs.iter().map(move |run| (run, made)))
+            .collect();
         runs.sort_by_key(|(run, _)| run.candidates.start);
         let results = search.routine.results.of(search.routine);
         // What a match does not give is left from whatever this core tried last.

@@ -9,7 +9,11 @@ use crate::solid::{Solid, Sweep};
 impl Engine<'_> {
     pub(super) fn new_solid(&mut self, sweeps: Vec<Sweep>) -> Value {
         let size: usize = sweeps.iter().flat_map(|sweep| &sweep.loops).map(Vec::len).sum();
-        if self.charge(STORED * size as u64).is_break() { Value::None } else { self.pools.solid_of(sweeps.into()) }
+        if self.charge(STORED * size as u64).is_break() {
+            Value::None
+        } else {
+            self.pools.solid_of(sweeps.into())
+        }
     }
 
     /// The union of solids. A missing one counts as empty.

@@ -90,7 +90,11 @@ impl Value {
     }
 
     pub fn vector(vector: Vec3) -> Self {
-        if vector.x.is_finite() && vector.y.is_finite() && vector.z.is_finite() { Self::Vector(vector) } else { Self::None }
+        if vector.x.is_finite() && vector.y.is_finite() && vector.z.is_finite() {
+            Self::Vector(vector)
+        } else {
+            Self::None
+        }
     }
 
     /// A number in steps of a ten-thousandth, for sorting. The odd offset keeps round sizes, in
@@ -185,4 +189,3 @@ impl Value {
         if features && id != SetId::EMPTY { Self::Features(id) } else { Self::Faces(id) }
     }
 }
-

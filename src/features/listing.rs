@@ -127,7 +127,7 @@ fn main_features_first(
     features: Vec<FeatureId>,
     main: &[Option<FeatureId>],
 ) -> Vec<FeatureId> {
-    let mut waiters = FxHashMap::<FeatureId, SmallVec<[usize; 2]>>::default();
+    let mut waiters = FxHashMap::<FeatureId, SmallVec<usize, 2>>::default();
     let mut waits = vec![0; features.len()];
     for (at, id) in features.iter().enumerate() {
         let owners =

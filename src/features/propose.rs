@@ -51,9 +51,7 @@ pub fn propose(engine: &mut Engine, id: RuleId, proposals: &mut Vec<Entry>) -> R
                 entry.frame = frame.into();
                 proposals.push(entry);
             }
-            Slot::Occupied(place)
-                if rank(engine, (&entry, frame), &proposals[*place.get()]).is_lt() =>
-            {
+            Slot::Occupied(place) if rank(engine, (&entry, frame), &proposals[*place.get()]).is_lt() => {
                 entry.frame = frame.into();
                 proposals[*place.get()] = entry;
             }
@@ -72,7 +70,7 @@ fn entry(engine: &mut Engine, id: RuleId, index: usize, frame: &[Value]) -> Entr
     let clause = &rule.clauses[index];
     let [own, shared, spare] = [Role::Own, Role::Shared, Role::Spare].map(|role| {
         let slots = clause.faces.iter().filter(|(of, _)| *of == role);
-        let faces: SmallVec<[Value; 8]> = slots.map(|(_, slot)| frame[usize::from(*slot)]).collect();
+        let faces: SmallVec<Value, 8> = slots.map(|(_, slot)| frame[usize::from(*slot)]).collect();
         let faces = if faces.is_empty() { Value::Faces(SetId::EMPTY) } else { engine.union(&faces) };
         engine.pools.as_set(faces)
     });
@@ -115,7 +113,7 @@ fn rank(engine: &Engine, (new, frame): (&Entry, &[Value]), old: &Entry) -> Order
             .params
             .iter()
             .map(|(name, slot)| (pools.text(*name), frame[usize::from(*slot)]));
-        let mut params: SmallVec<[_; 8]> = params.filter(|(_, value)| !value.is_none()).collect();
+        let mut params: SmallVec<_, 8> = params.filter(|(_, value)| !value.is_none()).collect();
         params.sort_by_key(|(name, _)| *name);
         params
     });

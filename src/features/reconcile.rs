@@ -20,7 +20,7 @@ pub fn run_stages(engine: &mut Engine) -> Result<()> {
             propose(engine, *rule, &mut proposals)?;
         }
         proposals.sort_by_cached_key(|entry| {
-            let own = SmallVec::<[u32; 8]>::from_slice(engine.pools.set(entry.own));
+            let own = SmallVec::<u32, 8>::from(engine.pools.set(entry.own));
             let area = own.iter().map(|face| engine.graph.node(NodeId(*face)).area).sum::<f64>();
             let children = engine.pools.set(entry.children).to_vec();
             let strength = (
@@ -84,14 +84,14 @@ fn holds_from(engine: &Engine, entry: &Entry, losers: &[FeatureId]) -> Option<us
 }
 
 /// For each feature, those that have it as a child.
-type Wholes = FxHashMap<FeatureId, SmallVec<[FeatureId; 2]>>;
+type Wholes = FxHashMap<FeatureId, SmallVec<FeatureId, 2>>;
 
 fn decide(engine: &mut Engine, wholes: &mut Wholes, mut entry: Entry) {
     let (program, ledger, pools) = (engine.program, &engine.ledger, &engine.pools);
     let rule = program.rule(entry.rule);
     let children = pools.set(entry.children).to_vec();
     let absorbs = entry.special(program, Special::Absorbs);
-    let mut losers: SmallVec<[FeatureId; 4]> =
+    let mut losers: SmallVec<FeatureId, 4> =
         pools.members(&absorbs).iter().map(|id| FeatureId(*id)).collect();
     let absorbed = losers.len();
     let stands = |id: &FeatureId| ledger.entry(*id).lost.is_none();
@@ -135,7 +135,7 @@ fn decide(engine: &mut Engine, wholes: &mut Wholes, mut entry: Entry) {
     entry.holds_from = holds_from(engine, &entry, &losers);
     let listable = engine.union(&[entry.own, entry.shared, entry.spare].map(Value::Faces));
     let spare = engine.pools.set(entry.spare).iter().map(|face| Value::Face(NodeId(*face)));
-    let mut faces: SmallVec<[Value; 4]> =
+    let mut faces: SmallVec<Value, 4> =
         spare.filter(|face| engine.owner(*face).is_none_or(|owner| losers.contains(&owner))).collect();
     faces.extend([entry.own, entry.shared].map(Value::Faces));
     let faces = if entry.spare == SetId::EMPTY { listable } else { engine.union(&faces) };

@@ -32,6 +32,7 @@ impl Curve {
     pub fn point(&self, t: f64) -> Vec3 {
         match self {
             Self::Line { origin, direction } => origin + direction * t,
+            Self::Nurbs(nurbs) => nurbs.point(t),
             _ => self.point_and_derivative(t).0,
         }
     }

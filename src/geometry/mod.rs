@@ -5,6 +5,7 @@ mod build;
 mod curve;
 mod fit;
 mod frame;
+mod knots;
 mod nearest;
 mod net;
 mod nurbs;
@@ -18,6 +19,7 @@ mod true_surface;
 
 pub use curve::Curve;
 pub use frame::{Axis, Frame};
+pub use nearest::Foot;
 pub use net::Net;
 pub use nurbs::{NurbsCurve, NurbsSurface};
 pub use surface::{Freeform, Surface};

@@ -13,10 +13,21 @@ const ON: f64 = 1e-6;
 /// A descent from the caller's hint is trusted if it gets this near.
 const NEAR: f64 = 2e-2;
 const STARTS: usize = 6;
+/// A step of fewer millimetres than this misses by about its square, so it is not checked.
+const LAST_STEP: f64 = 3e-5;
+
+/// Where a search on a surface has ended. The next, for a point near by, starts with what it knows.
+#[derive(Clone, Copy)]
+pub struct Foot {
+    pub uv: Vec2,
+    /// The last parameters that were tried, which are all but `uv`, and the derivatives there.
+    tried: Vec2,
+    pub derivatives: [Vec3; 3],
+}
 
 /// The few items with the least keys, least first.
-fn least<T>(items: impl Iterator<Item = (f64, T)>) -> SmallVec<[(f64, T); STARTS + 1]> {
-    let mut least: SmallVec<[(f64, T); STARTS + 1]> = SmallVec::new();
+fn least<T>(items: impl Iterator<Item = (f64, T)>) -> SmallVec<(f64, T), { STARTS + 1 }> {
+    let mut least: SmallVec<(f64, T), { STARTS + 1 }> = SmallVec::new();
     for item in items {
         if least.len() < STARTS || item.0 < least[STARTS - 1].0 {
             least.insert(least.partition_point(|other| other.0 <= item.0), item);
@@ -34,14 +45,14 @@ fn from_chord(point: &Vec3, start: &Vec3, end: &Vec3) -> (f64, f64) {
 }
 
 /// The best of the descents from `starts`, which are given with their squared distances.
-fn best<T: Default>(starts: impl Iterator<Item = (f64, T)>, descend: impl Fn(T) -> (f64, T)) -> (f64, T) {
-    let mut best = (f64::INFINITY, T::default());
+fn best<S, T>(starts: impl Iterator<Item = (f64, S)>, descend: impl Fn(S) -> (f64, T)) -> Option<(f64, T)> {
+    let mut best: Option<(f64, T)> = None;
     for (_, start) in least(starts) {
         let found = descend(start);
-        if found.0 < best.0 {
-            best = found;
+        if found.0 < best.as_ref().map_or(f64::INFINITY, |best| best.0) {
+            best = Some(found);
         }
-        if best.0 < ON {
+        if best.as_ref().is_some_and(|best| best.0 < ON) {
             break;
         }
     }
@@ -50,13 +61,13 @@ fn best<T: Default>(starts: impl Iterator<Item = (f64, T)>, descend: impl Fn(T) 
 
 impl NurbsCurve {
     pub fn parameter(&self, point: &Vec3) -> f64 {
-        let at_end = |t: &f64| (self.point_and_derivative(*t).0 - point).norm() < ON;
+        let at_end = |t: &f64| (self.point(*t) - point).norm() < ON;
         self.domain().into_iter().find(at_end).unwrap_or_else(|| {
             let chords = self.polygon().windows(2).map(|w| {
                 let (gap, share) = from_chord(point, &w[0].1, &w[1].1);
                 (gap, w[0].0 + (w[1].0 - w[0].0) * share)
             });
-            best(chords, |t| self.descend(point, t)).1
+            best(chords, |t| self.descend(point, t)).map_or(0.0, |found| found.1)
         })
     }
 
@@ -83,22 +94,32 @@ impl NurbsCurve {
 
 impl NurbsSurface {
     pub fn parameters(&self, point: &Vec3, hint: Option<Vec2>) -> Vec2 {
+        self.foot(point, hint.map(|hint| self.start_at(hint))).uv
+    }
+
+    pub fn start_at(&self, uv: Vec2) -> Foot {
+        let uv = self.confine(uv);
+        Foot { uv, tried: uv, derivatives: self.derivatives(uv) }
+    }
+
+    pub fn foot(&self, point: &Vec3, hint: Option<Foot>) -> Foot {
         let hinted = hint.map(|hint| self.descend(point, hint));
-        if let Some((_, uv)) = hinted.filter(|(gap, _)| *gap < NEAR) {
-            return uv;
+        if let Some((_, foot)) = hinted.filter(|(gap, _)| *gap < NEAR) {
+            return foot;
         }
         // Chords along the longer side of the mesh's cells; nodes alone mislead on a long, thin surface.
         let chords = self.mesh().iter().flat_map(|line| line.windows(2)).map(|w| {
             let (gap, share) = from_chord(point, &w[0].1, &w[1].1);
             (gap, w[0].0.lerp(&w[1].0, share))
         });
-        let found = best(chords, |uv| self.descend(point, uv));
+        let found = best(chords, |uv| self.descend(point, self.start_at(uv)));
+        let found = found.unwrap_or_else(|| (f64::INFINITY, self.start_at(Vec2::zeros())));
         hinted.filter(|hinted| hinted.0 <= found.0 + 1e-9).unwrap_or(found).1
     }
 
-    fn descend(&self, point: &Vec3, uv: Vec2) -> (f64, Vec2) {
-        let mut uv = self.confine(uv);
-        let [mut here, mut du, mut dv] = self.derivatives(uv);
+    fn descend(&self, point: &Vec3, start: Foot) -> (f64, Foot) {
+        let Foot { tried: mut uv, derivatives: [mut here, mut du, mut dv], .. } = start;
+        let widths = Vec2::from(self.domain().map(|[low, high]| high - low));
         let mut stride = 1.0;
         for _ in 0..40 {
             let (gap, [uu, vv]) =
@@ -114,8 +135,18 @@ impl NurbsSurface {
                 step = Vec2::new(pull.x / uu, 0.0);
             }
             let next = self.confine(uv + step * stride);
-            if next == uv || (du * step.x + dv * step.y).norm() * stride < 1e-8 {
+            let way = du * step.x + dv * step.y;
+            if next == uv || way.norm_squared() * stride * stride < 1e-16 {
                 break;
+            }
+            // Beside a pole, a short way is a long step in the parameters.
+            let is_short = step.x.abs() < 1e-4 * widths.x && step.y.abs() < 1e-4 * widths.y;
+            if is_short
+                && next == uv + step
+                && gap.norm_squared() < NEAR * NEAR
+                && way.norm_squared() < LAST_STEP * LAST_STEP
+            {
+                return ((gap - way).norm(), Foot { uv: next, tried: uv, derivatives: [here, du, dv] });
             }
             let there = self.derivatives(next);
             if (there[0] - point).norm_squared() <= gap.norm_squared() {
@@ -124,6 +155,6 @@ impl NurbsSurface {
                 stride /= 2.0;
             }
         }
-        ((here - point).norm(), uv)
+        ((here - point).norm(), Foot { uv, tried: uv, derivatives: [here, du, dv] })
     }
 }

@@ -86,7 +86,7 @@ impl Net {
     ) {
         let runs = self.balls.iter().zip(self.cells.chunks(self.run));
         let cells = runs.filter(|(ball, _)| ball.passage(ray, reach).is_some()).flat_map(|(_, cells)| cells);
-        let mut met = SmallVec::<[_; 16]>::new();
+        let mut met = SmallVec::<_, 16>::new();
         cells.for_each(|cell| met.extend(cell.ball.passage(ray, reach).map(|passage| (passage, cell))));
         met.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
         for &([from, to], cell) in &met {
@@ -171,7 +171,7 @@ impl Cell {
     /// Along the normal, and across the narrow way. They hold nine points with their tangents.
     fn find_slabs(&self, surface: &Surface) -> [Slab; 2] {
         let [us, vs] = [0, 1].map(|at| [-1.0, 0.0, 1.0].map(|side| self.uv[at] + side * self.half[at]));
-        let mut samples = SmallVec::<[[Vec3; 3]; 9]>::new();
+        let mut samples = SmallVec::<[Vec3; 3], 9>::new();
         surface
             .for_grid(&us, &vs, |[point, du, dv]| samples.push([point, du * self.half.x, dv * self.half.y]));
         let [_, du, dv] = samples[4];

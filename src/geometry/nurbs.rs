@@ -3,164 +3,44 @@
 use std::sync::OnceLock;
 
 use nalgebra::Vector4;
+use wide::f64x4;
 
 use super::bezier::Bezier;
+use super::knots::{Basis, Knots, with_order};
 use super::{Vec2, Vec3};
 
-const INLINE_ORDER: usize = 8;
-
-/// The value and the slope of each basis function that acts at a parameter. It is filled where it
-/// lies, since moving it would take as long as working it out.
-#[derive(Default)]
-struct Basis {
-    /// The first pole that acts.
-    first: usize,
-    order: usize,
-    few: [[f64; 2]; INLINE_ORDER],
-    many: Vec<[f64; 2]>,
-}
-
-impl Basis {
-    #[inline(always)]
-    fn terms(&self) -> &[[f64; 2]] {
-        self.few.get(..self.order).unwrap_or(&self.many)
-    }
-}
-
-/// A degree with its full knot vector.
-#[derive(Clone, Debug)]
-struct Knots {
-    degree: usize,
-    values: Vec<f64>,
-    /// The spline ends where it starts, so parameters wrap round.
-    closed: bool,
-}
-
-impl Knots {
-    fn new(degree: usize, values: Vec<f64>, poles: usize) -> Result<Self, String> {
-        if degree > HIGHEST_DEGREE {
-            return Err(format!(
-                "a spline has degree {degree}; the highest that is read is {HIGHEST_DEGREE}"
-            ));
-        }
-        if degree == 0 || poles <= degree || values.len() != poles + degree + 1 {
-            return Err(format!("a spline of degree {degree} with {poles} poles has {} knots", values.len()));
-        }
-        if !values.iter().all(|k| k.is_finite()) || !values.is_sorted() || values[degree] >= values[poles] {
-            return Err("a spline's knots do not rise".into());
-        }
-        Ok(Self { degree, values, closed: false })
-    }
-
-    fn poles(&self) -> usize {
-        self.values.len() - self.degree - 1
-    }
-
-    fn domain(&self) -> [f64; 2] {
-        [self.values[self.degree], self.values[self.poles()]]
-    }
-
-    fn period(&self) -> Option<f64> {
-        let [low, high] = self.domain();
-        self.closed.then_some(high - low)
-    }
-
-    #[inline]
-    fn confine(&self, t: f64) -> f64 {
-        let [low, high] = self.domain();
-        if self.closed && (t < low || t > high) {
-            low + (t - low).rem_euclid(high - low)
-        } else {
-            t.max(low).min(high)
-        }
-    }
-
-    fn breaks(&self) -> Vec<f64> {
-        let mut breaks = self.values[self.degree..=self.poles()].to_vec();
-        breaks.dedup();
-        breaks
-    }
-
-    fn samples(&self) -> Vec<f64> {
-        let per_span = self.degree + 1;
-        let breaks = self.breaks();
-        let inner = breaks
-            .windows(2)
-            .flat_map(|w| (0..per_span).map(|i| w[0] + (w[1] - w[0]) * i as f64 / per_span as f64));
-        inner.chain([self.domain()[1]]).collect()
-    }
-
-    /// Parameters inside the domain, enough of them to show any bump, and at most about `most`.
-    fn probes(&self, most: usize) -> Vec<f64> {
-        let breaks = self.breaks();
-        let spans = breaks.len() - 1;
-        let count = (spans * self.degree + 2).min(most.max(self.poles().min(4 * most)));
-        let probe = |i: usize| {
-            let place = (i as f64 / (count - 1) as f64).clamp(2e-3, 1.0 - 2e-3) * spans as f64;
-            let span = place as usize;
-            breaks[span] + (breaks[span + 1] - breaks[span]) * place.fract()
-        };
-        (0..count).map(probe).collect()
-    }
-
-    #[inline(always)]
-    fn span(&self, t: f64) -> usize {
-        let (inner, t) = (&self.values[self.degree + 1..self.poles()], t.min(self.domain()[1].next_down()));
-        let before = match inner.len() {
-            ..=16 => inner.iter().filter(|knot| **knot <= t).count(),
-            _ => inner.partition_point(|knot| *knot <= t),
-        };
-        self.degree + before
-    }
-
-    fn basis(&self, t: f64, basis: &mut Basis) {
-        let (t, p) = (self.confine(t), self.degree);
-        let span = self.span(t);
-        let near = &self.values[span + 1 - p..=span + p];
-        (basis.first, basis.order) = (span - p, p + 1);
-        // Most of a job's geometry passes through here, so the usual degrees get unrolled copies.
-        match p {
-            1 => cox_de_boor(&near[..2], t, &mut basis.few[..2]),
-            2 => cox_de_boor(&near[..4], t, &mut basis.few[..3]),
-            3 => cox_de_boor(&near[..6], t, &mut basis.few[..4]),
-            ..INLINE_ORDER => cox_de_boor(near, t, &mut basis.few[..=p]),
-            _ => {
-                basis.many.resize(p + 1, [0.0; 2]);
-                cox_de_boor(near, t, &mut basis.many);
-            }
-        }
-    }
-}
-
-/// Fills in the terms of degree p from the p knots on either side of `t`.
 #[inline(always)]
-fn cox_de_boor(near: &[f64], t: f64, terms: &mut [[f64; 2]]) {
-    let p = terms.len() - 1;
-    terms[0][0] = 1.0;
-    for j in 1..p + 1 {
-        let (mut carried, mut previous) = (0.0, 0.0);
-        for r in 0..j {
-            let (left, right) = (near[p + r - j], near[p + r]);
-            let share = terms[r][0] / (right - left);
-            terms[r] = [carried + (right - t) * share, (previous - share) * p as f64];
-            (carried, previous) = ((t - left) * share, share);
-        }
-        terms[j] = [carried, previous * p as f64];
-    }
+fn lanes(pole: &Vector4<f64>) -> f64x4 {
+    f64x4::from(pole.data.0[0])
 }
 
-/// The poles' sums by the terms' values and by their slopes.
+/// The sums of homogeneous points by the terms' values and by their slopes.
 #[inline(always)]
-fn weighted(poles: &[Vector4<f64>], terms: &[[f64; 2]]) -> [Vector4<f64>; 2] {
-    let (mut sum, mut rate) = ([0.0; 4], [0.0; 4]);
-    for (pole, [value, slope]) in poles.iter().zip(terms) {
-        let [pole] = &pole.data.0;
-        for axis in 0..4 {
-            sum[axis] += pole[axis] * value;
-            rate[axis] += pole[axis] * slope;
-        }
-    }
-    [sum.into(), rate.into()]
+fn weighted(mut points: impl Iterator<Item = f64x4>, terms: &[[f64; 2]]) -> [f64x4; 2] {
+    let first = points.next().unwrap_or_default();
+    let start = [first * terms[0][0], first * terms[0][1]];
+    points
+        .zip(&terms[1..])
+        .fold(start, |[sum, rate], (point, term)| [sum + point * term[0], rate + point * term[1]])
+}
+
+#[inline(always)]
+fn position(sum: f64x4) -> Vec3 {
+    let [x, y, z, w] = sum.to_array();
+    Vec3::new(x, y, z) / w
+}
+
+/// The derivative of the `point` that `sum` stands for.
+#[inline(always)]
+fn derivative(sum: f64x4, point: &Vec3, rate: f64x4) -> Vec3 {
+    let [x, y, z, w] = rate.to_array();
+    (Vec3::new(x, y, z) - point * w) / sum.to_array()[3]
+}
+
+#[inline(always)]
+fn with_derivatives([sum, du, dv]: [f64x4; 3]) -> [Vec3; 3] {
+    let point = position(sum);
+    [point, derivative(sum, &point, du), derivative(sum, &point, dv)]
 }
 
 fn homogeneous(poles: &[Vec3], weights: Option<&[f64]>) -> Result<Vec<Vector4<f64>>, String> {
@@ -182,8 +62,6 @@ fn mapped(poles: &[Vector4<f64>], map: impl Fn(Vec3) -> Vec3) -> Vec<Vector4<f64
 const CLOSURE: f64 = 1e-4;
 /// About the most points in one direction of the mesh that searches start from.
 const MESH: usize = 48;
-/// No CAD system goes beyond this, and evaluation grows with its square.
-const HIGHEST_DEGREE: usize = 64;
 
 #[derive(Clone, Debug)]
 pub struct NurbsCurve {
@@ -205,7 +83,7 @@ impl NurbsCurve {
             poles: homogeneous(poles, weights)?,
             polygon: OnceLock::new(),
         };
-        let [start, end] = curve.domain().map(|t| curve.point_and_derivative(t).0);
+        let [start, end] = curve.domain().map(|t| curve.point(t));
         curve.knots.closed = poles.len() > 2 && (start - end).norm() < CLOSURE;
         Ok(curve)
     }
@@ -280,12 +158,20 @@ impl NurbsCurve {
             .collect()
     }
 
+    pub fn point(&self, t: f64) -> Vec3 {
+        with_order!(self.knots, N => position(self.sums::<N>(t)[0]))
+    }
+
     pub fn point_and_derivative(&self, t: f64) -> (Vec3, Vec3) {
-        let mut basis = Basis::default();
-        self.knots.basis(t, &mut basis);
-        let [sum, rate] = weighted(&self.poles[basis.first..], basis.terms());
-        let point = sum.xyz() / sum.w;
-        (point, (rate.xyz() - point * rate.w) / sum.w)
+        let [sum, rate] = with_order!(self.knots, N => self.sums::<N>(t));
+        let point = position(sum);
+        (point, derivative(sum, &point, rate))
+    }
+
+    #[inline(always)]
+    fn sums<const N: usize>(&self, t: f64) -> [f64x4; 2] {
+        let basis = self.knots.basis::<N>(t);
+        weighted(self.poles[basis.first..][..basis.terms().len()].iter().map(lanes), basis.terms())
     }
 
     pub(super) fn confine(&self, t: f64) -> f64 {
@@ -294,10 +180,13 @@ impl NurbsCurve {
 
     /// Points along the curve with their parameters.
     pub(super) fn polygon(&self) -> &[(f64, Vec3)] {
-        let node = |t: f64| (t, self.point_and_derivative(t).0);
+        let node = |t: f64| (t, self.point(t));
         self.polygon.get_or_init(|| self.knots.samples().into_iter().map(node).collect())
     }
 }
+
+/// The first row of poles that acts at some u, and the terms of its basis.
+type Row<'b> = (usize, &'b [[f64; 2]]);
 
 #[derive(Clone, Debug)]
 pub struct NurbsSurface {
@@ -326,7 +215,7 @@ impl NurbsSurface {
             surface.knots[along].closed = [0.0, 0.37, 1.0].iter().all(|share| {
                 let across = low + (high - low) * share;
                 let at = |t: f64| if along == 0 { Vec2::new(t, across) } else { Vec2::new(across, t) };
-                let [start, end] = surface.knots[along].domain().map(|t| surface.derivatives(at(t))[0]);
+                let [start, end] = surface.knots[along].domain().map(|t| surface.point(at(t)));
                 (start - end).norm() < CLOSURE
             });
         }
@@ -365,53 +254,73 @@ impl NurbsSurface {
 
     /// Visits the [`derivatives`](Self::derivatives) over a grid, v fastest.
     pub(super) fn for_grid(&self, us: &[f64], vs: &[f64], mut visit: impl FnMut([Vec3; 3])) {
-        let (mut row, mut columns) = (Basis::default(), Vec::new());
-        if let [u] = *us {
-            let mut column = Basis::default();
-            self.knots[0].basis(u, &mut row);
-            for &v in vs {
-                self.knots[1].basis(v, &mut column);
-                visit(self.blend(&row, &column));
-            }
-            return;
-        }
-        columns.resize_with(vs.len(), Basis::default);
-        vs.iter().zip(&mut columns).for_each(|(&v, column)| self.knots[1].basis(v, column));
         for &u in us {
-            self.knots[0].basis(u, &mut row);
-            columns.iter().for_each(|column| visit(self.blend(&row, column)));
+            with_order!(self.knots[0], M => {
+                let row = self.knots[0].basis::<M>(u);
+                self.along_v((row.first, row.terms()), vs, &mut visit)
+            });
         }
+    }
+
+    fn along_v(&self, row: Row, vs: &[f64], visit: &mut dyn FnMut([Vec3; 3])) {
+        with_order!(self.knots[1], N => self.along_v_of::<N>(row, vs, visit))
+    }
+
+    /// At one u the surface is a curve in v. Its poles serve all the parameters in a span.
+    #[inline(never)]
+    fn along_v_of<const N: usize>(&self, row: Row, vs: &[f64], visit: &mut dyn FnMut([Vec3; 3])) {
+        let (mut first, mut poles) = (usize::MAX, [[f64x4::ZERO; 2]; N]);
+        for &v in vs {
+            let column = self.knots[1].basis::<N>(v);
+            let poles = &mut poles[..column.terms().len()];
+            if column.first != first {
+                first = column.first;
+                for (at, pole) in poles.iter_mut().enumerate() {
+                    let across = self.poles[row.0 * self.knots[1].poles() + first + at..].iter();
+                    *pole = weighted(across.step_by(self.knots[1].poles()).map(lanes), row.1);
+                }
+            }
+            let [sum, dv] = weighted(poles.iter().map(|pole| pole[0]), column.terms());
+            let [du, _] = weighted(poles.iter().map(|pole| pole[1]), column.terms());
+            visit(with_derivatives([sum, du, dv]));
+        }
+    }
+
+    pub fn point(&self, uv: Vec2) -> Vec3 {
+        position(self.sums::<false>(uv)[0])
     }
 
     /// The point, and its derivatives by u and by v.
     pub fn derivatives(&self, uv: Vec2) -> [Vec3; 3] {
-        let (mut along_u, mut along_v) = (Basis::default(), Basis::default());
-        self.knots[0].basis(uv.x, &mut along_u);
-        self.knots[1].basis(uv.y, &mut along_v);
-        self.blend(&along_u, &along_v)
-    }
-
-    fn blend(&self, along_u: &Basis, along_v: &Basis) -> [Vec3; 3] {
-        match along_v.order {
-            2 => self.blend_rows(along_u, along_v.first, &along_v.few[..2]),
-            3 => self.blend_rows(along_u, along_v.first, &along_v.few[..3]),
-            4 => self.blend_rows(along_u, along_v.first, &along_v.few[..4]),
-            _ => self.blend_rows(along_u, along_v.first, along_v.terms()),
-        }
+        with_derivatives(self.sums::<true>(uv))
     }
 
     #[inline(always)]
-    fn blend_rows(&self, along_u: &Basis, first_v: usize, along_v: &[[f64; 2]]) -> [Vec3; 3] {
-        let ([mut sum, mut du, mut dv], width) = ([Vector4::zeros(); 3], self.knots[1].poles());
-        for (i, &[value, slope]) in along_u.terms().iter().enumerate() {
-            let poles = &self.poles[(along_u.first + i) * width + first_v..][..along_v.len()];
-            let [row, row_rate] = weighted(poles, along_v);
+    fn sums<const RATES: bool>(&self, uv: Vec2) -> [f64x4; 3] {
+        with_order!(self.knots[0], M => {
+            let row = self.knots[0].basis::<M>(uv.x);
+            self.sums_along::<RATES>((row.first, row.terms()), uv.y)
+        })
+    }
+
+    #[inline(never)]
+    fn sums_along<const RATES: bool>(&self, row: Row, v: f64) -> [f64x4; 3] {
+        with_order!(self.knots[1], N => self.blend::<N, RATES>(row, &self.knots[1].basis(v)))
+    }
+
+    #[inline(always)]
+    fn blend<const N: usize, const RATES: bool>(&self, (first, terms): Row, column: &Basis<N>) -> [f64x4; 3] {
+        let ([mut sum, mut du, mut dv], width) = ([f64x4::ZERO; 3], self.knots[1].poles());
+        for (i, &[value, slope]) in terms.iter().enumerate() {
+            let poles = &self.poles[(first + i) * width + column.first..][..column.terms().len()];
+            let [row, row_rate] = weighted(poles.iter().map(lanes), column.terms());
             sum += row * value;
-            du += row * slope;
-            dv += row_rate * value;
+            if RATES {
+                du += row * slope;
+                dv += row_rate * value;
+            }
         }
-        let point = sum.xyz() / sum.w;
-        [point, (du.xyz() - point * du.w) / sum.w, (dv.xyz() - point * dv.w) / sum.w]
+        [sum, du, dv]
     }
 
     /// The unit normal. At a pole, where it vanishes, that of a point just inside.
@@ -426,6 +335,7 @@ impl NurbsSurface {
         at(0.0).or_else(|| at(1e-4)).unwrap_or(Vec3::z())
     }
 
+    #[inline]
     pub(super) fn confine(&self, uv: Vec2) -> Vec2 {
         Vec2::new(self.knots[0].confine(uv.x), self.knots[1].confine(uv.y))
     }

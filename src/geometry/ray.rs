@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Axis, Frame, Surface, Vec3};
 
 /// Distances along a line, in no order.
-pub type Crossings = SmallVec<[f64; 4]>;
+pub type Crossings = SmallVec<f64, 4>;
 
 impl Surface {
     /// Where `line` crosses an analytic surface. A line that lies in the surface or only touches
@@ -46,14 +46,14 @@ fn turned(frame: &Frame, direction: &Vec3) -> Vec3 {
 /// The roots of `c + b t + a t²`.
 fn roots_of_quadratic([c, b, a]: [f64; 3]) -> Crossings {
     if a.abs() < 1e-14 {
-        return Crossings::from_buf_and_len([-c / b; 4], usize::from(b.abs() > 1e-9));
+        return Crossings::from(&[-c / b][..usize::from(b.abs() > 1e-9)]);
     }
     let discriminant = b * b - 4.0 * a * c;
     if discriminant <= 0.0 {
         return Crossings::new();
     }
     let q = -0.5 * (b + discriminant.sqrt().copysign(b));
-    Crossings::from_buf_and_len([q / a, c / q, 0.0, 0.0], 2)
+    Crossings::from([q / a, c / q])
 }
 
 fn torus_crossings(p: Vec3, d: Vec3, major: f64, minor: f64) -> Crossings {

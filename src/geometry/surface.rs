@@ -55,6 +55,7 @@ pub enum Freeform {
 
 impl Surface {
     /// The frame of an analytic surface.
+    #[inline]
     pub fn frame(&self) -> Option<&Frame> {
         match self {
             Self::Plane { frame }
@@ -66,8 +67,13 @@ impl Surface {
         }
     }
 
+    #[inline]
     pub fn point(&self, uv: Vec2) -> Vec3 {
-        self.derivatives(uv)[0]
+        match self {
+            Self::Plane { frame } => frame.origin + frame.x * uv.x + frame.y * uv.y,
+            Self::Freeform(freeform) if let Freeform::Nurbs(nurbs) = &**freeform => nurbs.point(uv),
+            _ => self.derivatives(uv)[0],
+        }
     }
 
     /// The point, and its derivatives by u and by v.
@@ -106,7 +112,12 @@ impl Surface {
     }
 
     /// The unit normal. It is defined at the poles and apex of analytic surfaces too.
+    #[inline]
     pub fn normal(&self, uv: Vec2) -> Vec3 {
+        if let Self::Plane { frame } = self { frame.z } else { self.curved_normal(uv) }
+    }
+
+    fn curved_normal(&self, uv: Vec2) -> Vec3 {
         let tilted = |frame: &Frame, latitude: f64| {
             let (sin, cos) = latitude.sin_cos();
             frame.radial_and_tangent(uv.x).0 * cos + frame.z * sin
@@ -123,7 +134,16 @@ impl Surface {
 
     /// The parameters of the surface's point nearest to `point`. Angles lie within ±π. On a
     /// freeform surface, a `hint` from a nearby point makes the search quick.
+    #[inline]
     pub fn parameters(&self, point: &Vec3, hint: Option<Vec2>) -> Vec2 {
+        if let Self::Plane { frame } = self {
+            frame.local(point).xy()
+        } else {
+            self.curved_parameters(point, hint)
+        }
+    }
+
+    fn curved_parameters(&self, point: &Vec3, hint: Option<Vec2>) -> Vec2 {
         let Some(frame) = self.frame() else {
             return match self {
                 Self::Freeform(freeform) => freeform.basis().parameters(point, hint),
@@ -133,7 +153,6 @@ impl Surface {
         let local = frame.local(point);
         let radius_here = || local.xy().norm();
         let v = match self {
-            Self::Plane { .. } => return local.xy(),
             Self::Cone { radius, half_angle, .. } => {
                 let slope = half_angle.tan();
                 (local.z + (radius_here() - radius) * slope) / (1.0 + slope * slope)
@@ -146,6 +165,7 @@ impl Surface {
     }
 
     /// The periods in u and v, where the surface closes on itself.
+    #[inline]
     pub fn periods(&self) -> [Option<f64>; 2] {
         match self {
             Self::Plane { .. } | Self::Unknown => [None, None],

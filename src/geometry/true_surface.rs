@@ -137,7 +137,7 @@ fn stray_allowed(surface: &Surface, samples: &[Sample]) -> Option<f64> {
 fn aligned(mut surface: Surface, freeform: &Freeform) -> Surface {
     let [u, v] = freeform.basis().domain();
     let at = |s: f64, t: f64| {
-        freeform.basis().derivatives(Vec2::new(u[0] + (u[1] - u[0]) * s, v[0] + (v[1] - v[0]) * t))[0]
+        freeform.basis().point(Vec2::new(u[0] + (u[1] - u[0]) * s, v[0] + (v[1] - v[0]) * t))
     };
     let is_sphere = matches!(surface, Surface::Sphere { .. });
     if let Surface::Plane { frame } = &mut surface {

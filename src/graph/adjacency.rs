@@ -87,7 +87,10 @@ impl Adjacency {
     pub fn places_of(&self, sorts: Sorts) -> Range<u32> {
         match (sorts & self.present()).0 {
             0 => 0..0,
-            leaves => self.leaf_starts[leaves.trailing_zeros() as usize]..self.leaf_starts[leaves.ilog2() as usize + 1],
+            leaves => {
+                self.leaf_starts[leaves.trailing_zeros() as usize]
+                    ..self.leaf_starts[leaves.ilog2() as usize + 1]
+            }
         }
     }
 
@@ -132,7 +135,8 @@ impl Adjacency {
     pub fn touches(&self, node: NodeId, kinds: EdgeKinds) -> bool {
         let mut left = self.neighbours(node);
         while let Some(first) = left.first().filter(|first| !kinds.has(first.kind)) {
-            left = &left[left.partition_point(|other| (other.leaf, other.kind) == (first.leaf, first.kind))..];
+            left =
+                &left[left.partition_point(|other| (other.leaf, other.kind) == (first.leaf, first.kind))..];
         }
         !left.is_empty()
     }

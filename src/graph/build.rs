@@ -16,7 +16,7 @@ use crate::part::{Body, EdgeId, FaceId, Trim};
 /// No solid has more faces at one edge; the cap keeps their pairs few.
 const MOST_USES: usize = 8;
 
-type Uses<'a> = SmallVec<[EdgeUse<'a>; 2]>;
+type Uses<'a> = SmallVec<EdgeUse<'a>, 2>;
 
 impl<'a> Graph<'a> {
     /// The graph that rules see: neighbours on one surface are one node.
@@ -111,6 +111,7 @@ impl<'a> Graph<'a> {
         }
         let kinds = ends.iter().zip(network.edge_weights()).map(|([a, b], link)| (*a, *b, link.convexity));
         let adjacency = Adjacency::new(leaves, kinds);
+        let adjacency_size = adjacency.node_count();
         drop(uses);
         Self {
             body,
@@ -122,6 +123,7 @@ impl<'a> Graph<'a> {
             trims,
             nodes,
             sides,
+            first_links: super::starts(adjacency_size, ends.iter().map(|ends| ends[0].index())),
             ends,
             stations: body.edges.iter().map(|_| OnceLock::new()).collect(),
             directions: OnceLock::new(),

@@ -69,8 +69,8 @@ fn flat(body: &Body, rims: &[Rim]) -> Leaf {
 /// The distinct lines and circles of a simple outline, however many edges each is split into.
 #[derive(Default)]
 struct Strokes {
-    lines: SmallVec<[Axis; 4]>,
-    circles: SmallVec<[(Vec3, f64); 1]>,
+    lines: SmallVec<Axis, 4>,
+    circles: SmallVec<(Vec3, f64), 1>,
 }
 
 impl Strokes {

@@ -17,7 +17,7 @@ pub struct Link {
     /// The mean angle between the two normals in degrees: 0 where the faces are tangent.
     pub angle: f64,
     /// All the edges that the two share.
-    pub edges: SmallVec<[EdgeId; 2]>,
+    pub edges: SmallVec<EdgeId, 2>,
 }
 
 /// One face at an edge.

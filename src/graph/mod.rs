@@ -47,7 +47,7 @@ pub struct Node {
 }
 
 /// The edges of one loop, in no order.
-pub type Rim = SmallVec<[EdgeId; 4]>;
+pub type Rim = SmallVec<EdgeId, 4>;
 
 pub struct Graph<'a> {
     pub body: &'a Body,
@@ -66,6 +66,8 @@ pub struct Graph<'a> {
     sides: Vec<[NodeId; 2]>,
     /// The ends of each link in `network`, lesser first. They rise.
     ends: Vec<[NodeId; 2]>,
+    /// By node: where the links begin whose lesser end it is.
+    first_links: Vec<u32>,
     /// By edge, for curved ones.
     stations: Vec<OnceLock<Stations>>,
     directions: OnceLock<Classes>,
@@ -153,7 +155,8 @@ impl<'a> Graph<'a> {
 
     /// How two nodes meet, if they are neighbours.
     pub fn link(&self, a: NodeId, b: NodeId) -> Option<&Link> {
-        let at = self.ends.binary_search(&[a.min(b), a.max(b)]).ok()?;
+        let [first, end] = [0, 1].map(|next| self.first_links[a.min(b).index() + next] as usize);
+        let at = first + self.ends[first..end].binary_search_by_key(&a.max(b), |ends| ends[1]).ok()?;
         Some(&self.network.raw_edges()[at].weight)
     }
 

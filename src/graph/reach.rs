@@ -10,18 +10,15 @@ use crate::part::{Edge, EdgeId, Face, Trim};
 
 const NOWHERE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
+/// Each comparison is one instruction, as `min` is not. What is no number in `b` is passed over.
+#[inline(always)]
 fn join(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
-    [a[0].min(b[0]), a[1].max(b[1])]
+    [if b[0] < a[0] { b[0] } else { a[0] }, if b[1] > a[1] { b[1] } else { a[1] }]
 }
 
 impl Graph<'_> {
-    /// The edges that can hold a node's extremes: on a plane, those of the outer rim.
-    fn outer_edges(&self, node: NodeId) -> impl Iterator<Item = EdgeId> {
-        let rims = self.node(node).rims.iter().take(if self.is(node, Sorts::PLANE) { 1 } else { usize::MAX });
-        rims.flatten().copied()
-    }
-
     /// The least and the greatest of `direction · point` along an edge.
+    #[inline(always)]
     pub fn edge_reach(&self, id: EdgeId, direction: &Vec3) -> [f64; 2] {
         let edge = self.body.edge(id);
         match edge.curve {
@@ -46,8 +43,13 @@ impl Graph<'_> {
     }
 
     fn node_reach(&self, node: NodeId, direction: &Vec3) -> [f64; 2] {
-        let mut reach =
-            self.outer_edges(node).map(|edge| self.edge_reach(edge, direction)).fold(NOWHERE, join);
+        let (mut reach, rims) = (NOWHERE, &self.node(node).rims[..]);
+        // A plane's extremes are on its outer rim.
+        for rim in if self.is(node, Sorts::PLANE) { &rims[..rims.len().min(1)] } else { rims } {
+            for edge in rim.as_slice() {
+                reach = join(reach, self.edge_reach(*edge, direction));
+            }
+        }
         if !self.is(node, Sorts::PLANE.or(Sorts::CYLINDER)) {
             self.summits(node, direction, |point| reach = join(reach, [point.dot(direction); 2]));
         }
@@ -203,7 +205,7 @@ pub(super) fn edge_distances(edge: &Edge, axis: &Axis) -> [f64; 2] {
 
 /// The angle round `frame`'s z that faces on that axis cover between them.
 pub(super) fn covered_angle<'a>(frame: &Frame, pieces: impl Iterator<Item = (&'a Face, &'a Trim)>) -> f64 {
-    let mut arcs: SmallVec<[[f64; 2]; 4]> = SmallVec::new();
+    let mut arcs: SmallVec<[f64; 2], 4> = SmallVec::new();
     for (face, trim) in pieces {
         let Some(own) = face.surface.frame() else { continue };
         let width = trim.bounds[1].x - trim.bounds[0].x;

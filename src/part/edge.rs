@@ -95,13 +95,19 @@ impl Edge {
     }
 
     /// The least and the greatest of `direction · point` along the edge.
-    #[inline]
+    #[inline(always)]
     pub fn reach(&self, direction: &Vec3) -> [f64; 2] {
         let Curve::Line { origin, direction: along } = &self.curve else {
-            return self.reach_by(&self.stations(), direction);
+            return self.curved_reach(direction);
         };
-        let [a, b] = self.range.map(|t| (origin + along * t).dot(direction));
-        if a < b { [a, b] } else { [b, a] }
+        let (height, rise) = (origin.dot(direction), along.dot(direction));
+        let [a, b] = [height + rise * self.range[0], height + rise * self.range[1]];
+        [if a < b { a } else { b }, if a < b { b } else { a }]
+    }
+
+    #[inline(never)]
+    fn curved_reach(&self, direction: &Vec3) -> [f64; 2] {
+        self.reach_by(&self.stations(), direction)
     }
 
     /// Kept, they make each further [`reach_by`](Self::reach_by) quick.

@@ -33,7 +33,7 @@ pub fn contour(border: &Border) -> Contour {
 
 pub fn borders(layout: &Layout, deadline: &Deadline) -> Result<Vec<Border>, Fault> {
     let (graph, mut strokes) = (layout.graph, Vec::new());
-    let mut leaving: FxHashMap<VertexId, SmallVec<[usize; 1]>> = FxHashMap::default();
+    let mut leaving: FxHashMap<VertexId, SmallVec<usize, 1>> = FxHashMap::default();
     for &face in &layout.wall.faces {
         for (coedge, beyond) in boundary(graph, face).filter(|it| !layout.seams.contains_key(&[face, it.1])) {
             deadline.check()?;

@@ -172,7 +172,7 @@ export class Renderer {
     return this.#program && this.gl.getUniformLocation(this.#program, name);
   }
 
-  /** @param {keyof SHADERS} name @param {Scene} scene @param {Camera} camera @param {number} aspect */
+  /** @param {keyof typeof SHADERS} name @param {Scene} scene @param {Camera} camera @param {number} aspect */
   #use(name, { box, section }, camera, aspect) {
     const { gl } = this;
     this.#program = this.programs.get(name) ?? null;

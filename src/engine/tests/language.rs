@@ -100,8 +100,9 @@ fn tables_and_units_compare_within_the_tolerance() {
 fn a_runaway_is_stopped_and_named() {
     let rules = "relation up(n: Number) { n = 0 }\nrelation up(n: Number) { up(m); n = m + 1 }\nfeature f { faces a: Disc; up(_) }";
     let limits = Limits { rule_work: 10_000, ..Limits::default() };
-    let error =
-        sample().with_engine(rules, &limits, |engine| engine.each_match(RuleId(0), |_, _, _| {})).unwrap_err();
+    let error = sample()
+        .with_engine(rules, &limits, |engine| engine.each_match(RuleId(0), |_, _, _| {}))
+        .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
     assert_eq!(
         error.cause(),

@@ -1,6 +1,6 @@
 use super::*;
-use crate::terms::EdgeKinds;
 use crate::language::program::RuleId;
+use crate::terms::EdgeKinds;
 
 struct Pattern {
     sorts: Vec<&'static str>,
@@ -75,9 +75,8 @@ impl Pattern {
         sample.with_engine(&self.text(), &Limits::default(), |engine| {
             let mut features = BTreeSet::new();
             let found = engine.each_match(RuleId(0), |engine, _, frame| {
-                let faces = frame[..self.sorts.len()]
-                    .iter()
-                    .flat_map(|face| engine.pools.members(face).to_vec());
+                let faces =
+                    frame[..self.sorts.len()].iter().flat_map(|face| engine.pools.members(face).to_vec());
                 features.insert(unordered(&faces.collect::<Vec<_>>()));
             });
             found.unwrap();

@@ -2,7 +2,8 @@
 
 use crate::geometry::Vec3;
 use crate::graph::Graph;
-use crate::part::sew::BoxTree;
+use crate::graph::space::Boxes;
+use crate::part::sew::Extent;
 use crate::solid::Sweep;
 
 /// Steps whose multiples spread evenly over a square, and over a line.
@@ -15,11 +16,11 @@ impl Graph<'_> {
     /// What the sweeps remove and should, as a share of what they remove or should. Rays along the
     /// blank tell air from material exactly, and points on them are tried against the sweeps.
     pub fn accounted(&self, blank: &Sweep, sweeps: &[&Sweep]) -> f64 {
-        let tree = BoxTree::new(sweeps.iter().map(|it| self.extent_of(it)));
+        let tree = Boxes::new(sweeps.iter().map(|it| self.extent_of(it)).collect());
         let envelope = &self.envelope().frame;
         let is_cut = |point: &Vec3| {
             let (mut is_cut, mut is_added) = (false, false);
-            tree.around(&envelope.local(point), &mut |at| {
+            tree.overlapping(&Extent::of([envelope.local(point)]), &mut |at| {
                 let known = if sweeps[at].adds { &mut is_added } else { &mut is_cut };
                 *known = *known || sweeps[at].contains(point);
             });

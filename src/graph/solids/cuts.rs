@@ -21,17 +21,28 @@ impl Graph<'_> {
     /// The same, run on to the blank where the way is free, and with more sweeps for the faces
     /// that one outline does not reach.
     pub fn cut(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
+        self.cut_as(faces, way, blends, true)
+    }
+
+    /// The faces that such a cut bares. Its prisms need not run on for that, which is half the work.
+    pub fn reached(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId]) -> Option<Vec<NodeId>> {
+        let sweeps = Some(self.cut_as(faces, way, blends, false)).filter(|sweeps| !sweeps.is_empty())?;
+        Some(faces.iter().copied().filter(|face| self.is_bared(*face, &sweeps)).collect())
+    }
+
+    fn cut_as(&self, faces: &[NodeId], way: Vec3, blends: &[NodeId], runs_on: bool) -> Vec<Sweep> {
         let Some(cut) = Cut::new(self, faces, way, blends) else { return Vec::new() };
         let mut sweeps = match cut.by_walls().or_else(|| cut.by_box()) {
-            Some(whole) => cut.grown(Some(whole)),
-            None => [cut.grown(cut.by_floor()), cut.beside_obstacles()].concat(),
+            Some(whole) => cut.grown(Some(whole), runs_on),
+            None => [cut.grown(cut.by_floor(), runs_on), cut.beside_obstacles()].concat(),
         };
         let mut left: Vec<_> = faces.iter().copied().filter(|face| !self.is_bared(*face, &sweeps)).collect();
         // The lowest first, since what bares them often bares the rest.
         left.sort_by(|a, b| self.reach(&[*a], &way)[0].total_cmp(&self.reach(&[*b], &way)[0]));
         while let Some(&face) = left.first() {
-            let found = self.part_of_cut(face, &left, way, blends).filter(|it| self.is_bared(face, it));
-            let found = found.unwrap_or_else(|| self.front(face, way, blends));
+            let found =
+                self.part_of_cut(face, &left, way, blends, runs_on).filter(|it| self.is_bared(face, it));
+            let found = found.unwrap_or_else(|| self.front(face, way, blends, runs_on));
             left.retain(|other| *other != face && !self.is_bared(*other, &found));
             sweeps.extend(found);
         }
@@ -40,10 +51,17 @@ impl Graph<'_> {
     }
 
     /// The prism over a further floor, or before the run of walls that start at one wall's level.
-    fn part_of_cut(&self, face: NodeId, left: &[NodeId], way: Vec3, blends: &[NodeId]) -> Option<Vec<Sweep>> {
+    fn part_of_cut(
+        &self,
+        face: NodeId,
+        left: &[NodeId],
+        way: Vec3,
+        blends: &[NodeId],
+        runs_on: bool,
+    ) -> Option<Vec<Sweep>> {
         if self.normal(face).is_some_and(|normal| normal.dot(&way) > 1.0 - 1e-7) {
             let cut = Cut::new(self, &[face], way, blends)?;
-            return Some(cut.grown(cut.by_floor()));
+            return Some(cut.grown(cut.by_floor(), runs_on));
         }
         let level = |node: NodeId| self.reach(&[node], &way)[0];
         let is_alike =
@@ -51,11 +69,11 @@ impl Graph<'_> {
         let run = self
             .spread(Some(face).filter(|it| is_alike(*it)), |_, next| left.contains(&next) && is_alike(next));
         let cut = Cut::new(self, &run, way, blends).filter(|_| run.len() > 1)?;
-        Some(cut.grown(cut.by_walls()))
+        Some(cut.grown(cut.by_walls(), runs_on))
     }
 
     /// The air before one face: towards `way` if the face looks that way, or else straight ahead.
-    fn front(&self, face: NodeId, way: Vec3, blends: &[NodeId]) -> Vec<Sweep> {
+    fn front(&self, face: NodeId, way: Vec3, blends: &[NodeId], runs_on: bool) -> Vec<Sweep> {
         let Some(spot) = self.spot(face) else { return Vec::new() };
         let along = match self.surface(face) {
             Surface::Plane { .. } => {
@@ -87,7 +105,7 @@ impl Graph<'_> {
                 .flatten()
                 .find_map(|(ends, bounds)| cut.empty(closing.regions(bounds, ends)?).filter(is_good));
             if self.body.precision.parallel(&along, &way) {
-                found.map(|it| cut.grown(Some(it)))
+                found.map(|it| cut.grown(Some(it), runs_on))
             } else {
                 found
             }
@@ -98,7 +116,7 @@ impl Graph<'_> {
                 return self.ragged_front(face, blends);
             }
             let cut = self.normal(face).and_then(|normal| Cut::new(self, &[face], normal, blends));
-            cut.map_or(Vec::new(), |cut| cut.grown(cut.by_floor()))
+            cut.map_or(Vec::new(), |cut| cut.grown(cut.by_floor(), runs_on))
         })
     }
 

@@ -6,8 +6,9 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::OnceLock;
 
 use crate::geometry::{Curve, Vec2, Vec3};
+use crate::graph::space::Boxes;
 use crate::graph::{Convexity, Graph, NodeId, Sorts};
-use crate::part::sew::{BoxTree, Extent};
+use crate::part::sew::Extent;
 use crate::part::{Edge, EdgeId};
 use crate::solid::outline::left_of;
 use crate::solid::{Path, Segment, Sweep};
@@ -138,14 +139,18 @@ impl Graph<'_> {
         found
     }
 
-    fn edge_tree(&self) -> &BoxTree {
+    fn edge_tree(&self) -> &Boxes {
         self.metal.edges.get_or_init(|| {
             let axes = self.envelope().axes();
-            BoxTree::new((0..self.body.edges.len() as u32).map(|edge| {
-                let reach = axes.map(|axis| self.edge_reach(EdgeId(edge), &axis));
-                let [low, high] = [0, 1].map(|end| Vec3::from(reach.map(|it| it[end])));
-                Extent { low, high }
-            }))
+            Boxes::new(
+                (0..self.body.edges.len() as u32)
+                    .map(|edge| {
+                        let reach = axes.map(|axis| self.edge_reach(EdgeId(edge), &axis));
+                        let [low, high] = [0, 1].map(|end| Vec3::from(reach.map(|it| it[end])));
+                        Extent { low, high }
+                    })
+                    .collect(),
+            )
         })
     }
 }
@@ -170,7 +175,7 @@ fn along_edge(edge: &Edge, sweep: &Sweep, skin: f64, found: Found) -> ControlFlo
     }
     let fine = (high - low).xy().min() / 2.0;
     let at = |share: f64| (share, edge.point_at(share));
-    let mut ahead = smallvec::SmallVec::<[_; 12]>::from_iter([(at(0.0), at(0.5), 1), (at(0.5), at(1.0), 1)]);
+    let mut ahead = smallvec::SmallVec::<_, 12>::from_iter([(at(0.0), at(0.5), 1), (at(0.5), at(1.0), 1)]);
     found(ahead[0].0.1)?;
     found(ahead[0].1.1)?;
     found(ahead[1].1.1)?;

@@ -13,9 +13,10 @@ mod wedges;
 
 use std::sync::OnceLock;
 
+use super::space::Boxes;
 use super::{Graph, NodeId};
 use crate::geometry::{Frame, Vec2, Vec3};
-use crate::part::sew::{BoxTree, Extent};
+use crate::part::sew::Extent;
 use crate::part::{EdgeId, Side};
 use crate::solid::{Solid, Sweep};
 
@@ -26,7 +27,7 @@ const FIT: f64 = 0.003;
 pub(super) struct Metal {
     blank: OnceLock<Solid>,
     /// Of the edges, in the envelope's frame.
-    edges: OnceLock<BoxTree>,
+    edges: OnceLock<Boxes>,
     /// By node.
     samples: OnceLock<Vec<OnceLock<Vec<Sample>>>>,
     /// By edge, for free curves.

@@ -286,11 +286,11 @@ impl<'g> Cut<'g> {
             .then_some(sweeps)
     }
 
-    /// Runs each prism on at its open ends, out of the blank or up to the first thing in its way.
-    pub fn grown(&self, sweeps: Option<Vec<Sweep>>) -> Vec<Sweep> {
+    /// If it `runs_on`, each prism goes on at its open ends, out of the blank or up to the first thing in its way.
+    pub fn grown(&self, sweeps: Option<Vec<Sweep>>, runs_on: bool) -> Vec<Sweep> {
         let graph = self.graph;
         let grow = |sweep: Sweep| {
-            let Path::Prism { length } = sweep.path else { return sweep };
+            let (Path::Prism { length }, true) = (sweep.path, runs_on) else { return sweep };
             let base = sweep.frame.origin.dot(&self.frame.z);
             let most = [
                 if self.is_ended[0] { 0.0 } else { (-graph.blank_high(&-self.frame.z) - base).min(0.0) },

@@ -2,11 +2,12 @@
 
 use std::sync::OnceLock;
 
+use super::Boxes;
 use crate::geometry::{Axis, Net, Surface, Vec2, Vec3};
 use crate::graph::ties::ASKEW;
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::part::FaceId;
-use crate::part::sew::{BoxTree, Extent};
+use crate::part::sew::Extent;
 
 /// Where a ray meets a face.
 #[derive(Clone, Copy, Debug)]
@@ -19,9 +20,9 @@ pub struct Hit {
 
 pub(super) struct Targets {
     /// Of the nodes, in the envelope's frame.
-    tree: BoxTree,
+    tree: Boxes,
     /// By face, for freeform ones.
-    nets: Vec<OnceLock<Net>>,
+    nets: Vec<OnceLock<Box<Net>>>,
 }
 
 impl Graph<'_> {
@@ -32,34 +33,52 @@ impl Graph<'_> {
     }
 
     /// The same, no further than `reach`.
-    pub fn first_hit_within(&self, origin: Vec3, direction: Vec3, mut reach: f64) -> Option<Hit> {
-        // A ray aimed right at an edge could slip between its two faces by rounding.
-        let aside = self.askew().cross(&direction) * 5e-5;
-        let origin = origin + aside;
+    pub fn first_hit_within(&self, origin: Vec3, direction: Vec3, reach: f64) -> Option<Hit> {
+        let (distance, piece, uv) = self.cast(origin, direction, reach, true)?;
+        let normal = self.body.face(piece).normal(uv);
+        // On a slope, the step aside has changed the distance. A grazing ray is left as it is.
+        let facing = normal.dot(&direction);
+        let back = if facing.abs() > 0.1 { normal.dot(&self.aside(&direction)) / facing } else { 0.0 };
+        Some(Hit { node: self.node_of(piece), distance: distance + back, normal })
+    }
+
+    /// Whether a ray meets no face within `reach`.
+    pub fn is_clear_within(&self, origin: Vec3, direction: Vec3, reach: f64) -> bool {
+        self.cast(origin, direction, reach, false).is_none()
+    }
+
+    /// A ray aimed right at an edge could slip between its two faces by rounding, so it starts here.
+    fn aside(&self, direction: &Vec3) -> Vec3 {
+        self.askew().cross(direction) * 5e-5
+    }
+
+    /// The `nearest` hit, or else any.
+    fn cast(
+        &self,
+        origin: Vec3,
+        direction: Vec3,
+        mut reach: f64,
+        nearest: bool,
+    ) -> Option<(f64, FaceId, Vec2)> {
+        let origin = origin + self.aside(&direction);
         let (frame, ray) = (&self.envelope().frame, Axis { origin, direction });
         let local = Axis { origin: frame.local(&origin), direction: frame.local(&direction) };
         let mut first = None;
-        self.targets().tree.along(&local, reach, &mut |index| {
+        self.targets().tree.along(&local, reach, |index| {
             for &piece in &self.node(NodeId(index as u32)).pieces {
-                if let Some(hit) = self.hit_on(piece, &ray, reach) {
-                    (first, reach) = (Some(hit), hit.distance);
+                if let Some((distance, uv)) = self.hit_on(piece, &ray, reach) {
+                    (first, reach) = (Some((distance, piece, uv)), distance);
                 }
             }
-            reach
+            (nearest || first.is_none()).then_some(reach)
         });
-        // On a slope, the step aside has changed the distance. A grazing ray is left as it is.
-        first.map(|hit| match hit.normal.dot(&direction) {
-            facing if facing.abs() > 0.1 => {
-                Hit { distance: hit.distance + hit.normal.dot(&aside) / facing, ..hit }
-            }
-            _ => hit,
-        })
+        first
     }
 
     /// Whether no face lies between two points.
     pub fn is_clear_between(&self, from: Vec3, to: Vec3) -> bool {
         let way = (to - from).try_normalize(1e-12);
-        way.is_none_or(|way| self.first_hit_within(from, way, (to - from).norm()).is_none())
+        way.is_none_or(|way| self.is_clear_within(from, way, (to - from).norm()))
     }
 
     /// Whether a point lies in the material: the first face that it sees, it sees from behind.
@@ -73,38 +92,61 @@ impl Graph<'_> {
         self.targets().tree.overlapping(extent, &mut |index| found(NodeId(index as u32)));
     }
 
+    /// A box in the envelope's frame that holds a node for certain.
+    pub fn bounds(&self, node: NodeId) -> Extent {
+        let extent = self.envelope().nodes[node.index()];
+        // A freeform face's box comes from samples, which can miss its summit.
+        let doubt = if self.is(node, Sorts::FREEFORM) { 0.03 * extent.diagonal() } else { 0.0 };
+        extent.grown(self.body.precision.length + doubt)
+    }
+
     pub(super) fn targets(&self) -> &Targets {
         self.space.targets.get_or_init(|| {
-            // A freeform face's box comes from samples, which can miss its summit.
-            let grown = |(node, extent): (NodeId, &Extent)| {
-                let doubt = if self.is(node, Sorts::FREEFORM) { 0.03 * extent.diagonal() } else { 0.0 };
-                extent.grown(self.body.precision.length + doubt)
-            };
-            let tree = BoxTree::new(self.node_ids().zip(&self.envelope().nodes).map(grown));
+            let tree = Boxes::new(self.node_ids().map(|node| self.bounds(node)).collect());
             Targets { tree, nets: self.body.faces.iter().map(|_| OnceLock::new()).collect() }
         })
     }
 
-    fn hit_on(&self, id: FaceId, ray: &Axis, reach: f64) -> Option<Hit> {
-        let (face, trim) = (self.body.face(id), self.trim(id)?);
-        let (surface, ahead) =
-            (&face.surface, |distance: f64| self.body.precision.length < distance && distance < reach);
+    /// The distance and parameters of the nearest place at which a ray meets a face.
+    #[inline(always)]
+    fn hit_on(&self, id: FaceId, ray: &Axis, reach: f64) -> Option<(f64, Vec2)> {
+        let Surface::Plane { frame } = &self.body.face(id).surface else {
+            return self.hit_on_curved(id, ray, reach);
+        };
+        let facing = ray.direction.dot(&frame.z);
+        let distance = (frame.origin - ray.origin).dot(&frame.z) / facing;
+        if !(facing.abs() > 1e-9 && self.body.precision.length < distance && distance < reach) {
+            return None;
+        }
+        let uv = frame.local(&(ray.origin + ray.direction * distance)).xy();
+        self.trim(id)?.contains(uv).then_some((distance, uv))
+    }
+
+    #[inline(never)]
+    fn hit_on_curved(&self, id: FaceId, ray: &Axis, reach: f64) -> Option<(f64, Vec2)> {
+        let (surface, trim) = (&self.body.face(id).surface, self.trim(id)?);
         let mut nearest: Option<(f64, Vec2)> = None;
-        let mut offer = |distance: f64, uv: &dyn Fn() -> Vec2| {
-            if ahead(distance) && nearest.is_none_or(|(known, _)| distance < known) {
-                nearest = Some((distance, uv())).filter(|(_, uv)| trim.contains(*uv)).or(nearest);
+        let mut offer = |distance: f64, uv: &dyn Fn() -> Option<Vec2>| {
+            if self.body.precision.length < distance && distance < nearest.map_or(reach, |(known, _)| known) {
+                nearest = uv().filter(|uv| trim.contains(*uv)).map(|uv| (distance, uv)).or(nearest);
             }
             nearest.map_or(reach, |(distance, _)| distance)
         };
         if matches!(surface, Surface::Freeform(_)) {
-            let net = self.targets().nets[id.0 as usize].get_or_init(|| Net::new(surface, trim.bounds));
-            net.cross(surface, ray, reach, |distance, uv| offer(distance, &|| uv));
-        } else {
-            for &distance in &surface.crossings(ray) {
-                offer(distance, &|| surface.parameters(&(ray.origin + ray.direction * distance), None));
-            }
+            let net =
+                self.targets().nets[id.0 as usize].get_or_init(|| Net::new(surface, trim.bounds).into());
+            net.cross(surface, ray, reach, |distance, uv| offer(distance, &|| Some(uv)));
+            return nearest;
         }
-        let (distance, uv) = nearest?;
-        Some(Hit { node: self.node_of(id), distance, normal: face.normal(uv) })
+        for &distance in &surface.crossings(ray) {
+            offer(distance, &|| {
+                let point = ray.origin + ray.direction * distance;
+                // The height is quicker to tell than the angle.
+                let is_beside =
+                    matches!(surface, Surface::Cylinder { frame, .. } if !trim.spans(frame.local(&point).z));
+                (!is_beside).then(|| surface.parameters(&point, None))
+            });
+        }
+        nearest
     }
 }

@@ -26,7 +26,7 @@ pub struct Section {
 #[derive(Default)]
 pub struct Strip {
     section: OnceLock<Option<Section>>,
-    flanks: OnceLock<SmallVec<[(NodeId, bool); 4]>>,
+    flanks: OnceLock<SmallVec<(NodeId, bool), 4>>,
 }
 
 impl Graph<'_> {
@@ -39,7 +39,7 @@ impl Graph<'_> {
         self.strip(node).map_or(&[], |strip| strip.flanks.get_or_init(|| self.find_flanks(node)))
     }
 
-    fn find_flanks(&self, node: NodeId) -> SmallVec<[(NodeId, bool); 4]> {
+    fn find_flanks(&self, node: NodeId) -> SmallVec<(NodeId, bool), 4> {
         let mut flanks = SmallVec::new();
         for (face, trim) in self.trims(node) {
             let Some(along) = lengthwise(face, trim) else { continue };

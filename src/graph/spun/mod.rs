@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Graph, NodeId, Sorts};
 use crate::geometry::{Axis, Vec3};
-use skyline::{Course, Stretch, skyline};
+use skyline::{Course, Stretch};
 use traces::Traces;
 
 /// A lesser jump of the radius, in millimetres, is rounding.
@@ -52,8 +52,7 @@ impl Spun {
     fn new(graph: &Graph, about: NodeId, axis: Axis) -> Self {
         let slack = 2.0 * graph.body.precision.length;
         let handicap = 3.0 * slack;
-        let traces = Traces::of(graph, about, axis, handicap);
-        let mut stretches = skyline(&traces);
+        let (mut stretches, traces) = Traces::outline(graph, about, axis, handicap);
         for stretch in &mut stretches {
             if let Stretch { course: Course::Line { through, .. }, face: None, .. } = stretch {
                 through.x += handicap;
@@ -66,8 +65,7 @@ impl Spun {
         let touching = traces.iter().filter(|trace| {
             let inset = (4.0 * slack).min((trace.to - trace.from) / 2.0);
             let heights = [trace.from + inset, (trace.from + trace.to) / 2.0, trace.to - inset];
-            trace.face.is_some()
-                && heights.iter().any(|at| trace.radius_at(*at) >= spun.radius_at(*at) - slack)
+            heights.iter().any(|at| trace.radius_at(*at) >= spun.radius_at(*at) - slack)
         });
         let mut faces: Vec<NodeId> =
             touching.filter_map(|it| it.face).chain(spun.stops.iter().filter_map(|it| it.face)).collect();

@@ -4,7 +4,7 @@ use crate::geometry::Vec2;
 use crate::graph::NodeId;
 
 /// Heights closer than this are one.
-const SPECK: f64 = 1e-7;
+pub const SPECK: f64 = 1e-7;
 
 /// A radius for each height. Points are (radius, height).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +36,11 @@ impl Stretch {
         ((b.y - a.y).abs() > SPECK).then_some(Self { from: a.y.min(b.y), to: a.y.max(b.y), course, face })
     }
 
+    fn is_line(&self) -> bool {
+        matches!(self.course, Course::Line { .. })
+    }
+
+    #[inline]
     pub fn radius_at(&self, height: f64) -> f64 {
         match self.course {
             Course::Line { through, slope } => through.x + (height - through.y) * slope,
@@ -52,12 +57,24 @@ impl Stretch {
         };
         self.radius_at(self.from).max(self.radius_at(self.to)).max(self.radius_at(summit))
     }
+
+    /// Its least radius between two heights.
+    #[inline]
+    pub fn narrowest(&self, [from, to]: [f64; 2]) -> f64 {
+        let (from, to) = (from.max(self.from), to.min(self.to));
+        let ends = self.radius_at(from).min(self.radius_at(to));
+        match self.course {
+            Course::Line { .. } => ends,
+            Course::Arc { centre, .. } => ends.min(self.radius_at(centre.y.max(from).min(to))),
+        }
+    }
 }
 
 /// The envelope, by rising height. `stretches` are best sorted by height, so that few overlap.
 pub fn skyline(stretches: &[Stretch]) -> Vec<Stretch> {
     match stretches {
-        [] | [_] => stretches.to_vec(),
+        _ if stretches.is_sorted_by(|a, b| a.to <= b.from) => stretches.to_vec(),
+        _ if stretches.is_sorted_by(|a, b| b.to <= a.from) => stretches.iter().rev().copied().collect(),
         [a, b] => merged(&[*a], &[*b]),
         [a, b, c] => merged(&[*a], &merged(&[*b], &[*c])),
         _ => {
@@ -67,7 +84,8 @@ pub fn skyline(stretches: &[Stretch]) -> Vec<Stretch> {
     }
 }
 
-fn merged<'a>(mut first: &'a [Stretch], mut second: &'a [Stretch]) -> Vec<Stretch> {
+/// The envelope of two envelopes. Of two stretches that are equally wide, it has the first's.
+pub fn merged<'a>(mut first: &'a [Stretch], mut second: &'a [Stretch]) -> Vec<Stretch> {
     let mut envelope = Vec::with_capacity(first.len() + second.len());
     let mut height = f64::NEG_INFINITY;
     loop {
@@ -81,6 +99,7 @@ fn merged<'a>(mut first: &'a [Stretch], mut second: &'a [Stretch]) -> Vec<Stretc
         let ends = heads.iter().flatten().map(|it| if has_begun(it) { it.to } else { it.from });
         let end = ends.fold(f64::INFINITY, f64::min);
         match heads.map(|head| head.filter(|it| has_begun(it))) {
+            [Some(a), Some(b)] if a.is_line() && b.is_line() => add_wider(&mut envelope, [a, b], height, end),
             [Some(a), Some(b)] => {
                 let middle = (height + end) / 2.0;
                 add_wider(&mut envelope, [a, b], height, middle);
@@ -100,7 +119,7 @@ fn add_wider(envelope: &mut Vec<Stretch>, [a, b]: [&Stretch; 2], from: f64, to: 
         return add(envelope, if start + end >= -SPECK { a } else { b }, from, to);
     }
     let (mut low, mut high) = (from, to);
-    let are_lines = matches!([a.course, b.course], [Course::Line { .. }, Course::Line { .. }]);
+    let are_lines = a.is_line() && b.is_line();
     if are_lines {
         low += (to - from) * start / (start - end);
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::skyline::{Course, Stretch};
+use super::skyline::{Course, SPECK, Stretch, merged, skyline};
 use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::part::{Edge, Face, Trim};
@@ -11,39 +11,93 @@ use crate::part::{Edge, Face, Trim};
 const SAG: f64 = 2e-3;
 /// A curved face that does not go round the axis is crossed by this many lines of as many chords.
 const LINES: u32 = 6;
+/// What lies along more stretches of the outline than this is traced, hidden or not.
+const MOST_COMPARED: usize = 64;
 
 pub struct Traces {
     axis: Axis,
     /// What does not go round the axis is drawn this much nearer to it, so that it loses a tie.
     handicap: f64,
+    /// The outline so far, and the stretches that have yet to be taken into it.
+    floor: Vec<Stretch>,
     stretches: Vec<Stretch>,
 }
 
 impl Traces {
-    /// Every stretch that could be a part of the outline, by rising start.
-    pub fn of(graph: &Graph, about: NodeId, axis: Axis, handicap: f64) -> Vec<Stretch> {
-        let mut traces = Self { axis, handicap, stretches: Vec::new() };
+    /// The outline, and the stretches of all the faces that go round the axis.
+    pub fn outline(graph: &Graph, about: NodeId, axis: Axis, handicap: f64) -> (Vec<Stretch>, Vec<Stretch>) {
+        let mut traces = Self { axis, handicap, stretches: Vec::new(), floor: Vec::new() };
         let is_round = |node| !graph.is(node, Sorts::PLANE) && graph.revolves(node, about);
         let round: Vec<bool> = graph.node_ids().map(is_round).collect();
-        for node in graph.node_ids() {
-            if round[node.index()] {
-                traces.add_round(graph, node);
-                continue;
-            }
-            // An edge of a round face lies in that face's trace.
-            let is_own = |other: NodeId| !round[other.index()] && node < other;
-            for &edge in graph.node(node).rims.iter().flatten() {
-                if graph.across(node, edge).is_none_or(is_own) {
-                    traces.add_edge(graph.body.edge(edge));
+        graph.node_ids().filter(|node| round[node.index()]).for_each(|node| traces.add_round(graph, node));
+        let of_round = traces.settle();
+        // Most edges lie far below the outline. The widest faces go first, and what they hide is not traced.
+        let others = graph.node_ids().filter(|node| !round[node.index()]);
+        let mut others: Vec<_> = others.map(|node| (traces.sweep_of(graph, node), node)).collect();
+        others.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
+        let mut is_traced = round;
+        for ((radius, heights), node) in others {
+            if !traces.is_hidden(radius, heights) {
+                // An edge of a round face lies in that face's trace.
+                for &edge in graph.node(node).rims.iter().flatten() {
+                    if graph.across(node, edge).is_none_or(|other| !is_traced[other.index()]) {
+                        traces.add_edge(graph.body.edge(edge));
+                    }
+                }
+                if graph.is(node, Sorts::OUTER.or(Sorts::FREEFORM)) {
+                    graph.trims(node).for_each(|(face, trim)| traces.add_bulge(face, trim));
                 }
             }
-            if graph.is(node, Sorts::OUTER.or(Sorts::FREEFORM)) {
-                graph.trims(node).for_each(|(face, trim)| traces.add_bulge(face, trim));
+            is_traced[node.index()] = true;
+            if traces.stretches.len() > traces.floor.len() + 16 {
+                traces.settle();
             }
         }
-        traces.stretches.retain(|it| (it.to - it.from).is_finite() && it.widest().is_finite());
-        traces.stretches.sort_by(|a, b| a.from.total_cmp(&b.from));
-        traces.stretches
+        traces.settle();
+        (traces.floor, of_round)
+    }
+
+    /// Takes the new stretches into the outline, and gives them back.
+    fn settle(&mut self) -> Vec<Stretch> {
+        let mut new = std::mem::take(&mut self.stretches);
+        new.retain(|it| (it.to - it.from).is_finite() && it.widest().is_finite());
+        if !new.is_empty() {
+            // The chords of one curve are in order already, and stay together.
+            if self.floor.is_empty() {
+                new.sort_by(|a, b| a.from.total_cmp(&b.from));
+            }
+            self.floor = merged(&self.floor, &skyline(&new));
+        }
+        new
+    }
+
+    /// A radius and heights that hold the box round a node.
+    fn sweep_of(&self, graph: &Graph, node: NodeId) -> (f64, [f64; 2]) {
+        let (frame, extent) = (&graph.envelope().frame, graph.bounds(node));
+        let axis =
+            Axis { origin: frame.local(&self.axis.origin), direction: frame.local(&self.axis.direction) };
+        let (middle, half) = (extent.centre(), (extent.high - extent.low) / 2.0);
+        let (height, rise) = (middle.dot(&axis.direction), half.dot(&axis.direction.abs()));
+        let across = |way: Vec3| way - axis.direction * way.dot(&axis.direction);
+        let [x, y, z] = [0, 1, 2].map(|at| across(Vec3::ith(at, half[at])));
+        let out = across(middle - axis.origin);
+        let furthest = |way: Vec3| way.norm_squared() + 2.0 * way.dot(&out).abs();
+        let most = [x + y + z, x + y - z, x - y + z, x - y - z].map(furthest).into_iter().fold(0.0, f64::max);
+        ((out.norm_squared() + most).sqrt(), [height - rise, height + rise])
+    }
+
+    /// Whether the outline so far is wider than `radius` at all these heights.
+    fn is_hidden(&self, radius: f64, [mut from, to]: [f64; 2]) -> bool {
+        let first = self.floor.partition_point(|it| it.to <= from);
+        for it in self.floor[first..].iter().take(MOST_COMPARED) {
+            if it.from > from + SPECK || it.narrowest([from, to]) <= radius {
+                return false;
+            } else if it.to >= to {
+                return true;
+            }
+            from = it.to;
+        }
+        false
     }
 
     fn place(&self, point: &Vec3) -> Vec2 {
@@ -52,10 +106,15 @@ impl Traces {
 
     fn add_chords(&mut self, points: impl IntoIterator<Item = Vec3>, face: Option<NodeId>) {
         let back = Vec2::new(if face.is_some() { 0.0 } else { self.handicap }, 0.0);
-        let mut last = None;
+        let mut last: Option<Vec2> = None;
         for point in points {
             let next = self.place(&point) - back;
-            self.stretches.extend(last.replace(next).and_then(|last| Stretch::line(last, next, face)));
+            if let Some(last) = last.replace(next)
+                && let Some(chord) = Stretch::line(last, next, face)
+                && !self.is_hidden(last.x.max(next.x), [chord.from, chord.to])
+            {
+                self.stretches.push(chord);
+            }
         }
     }
 

@@ -106,9 +106,10 @@ pub const EDGES: Chapter = Chapter {
             "The face meets the plane on one of the plane's inner loops.",
             |call| {
                 let (graph, plane) = (call.graph, call.face(1));
-                let on_inner =
-                    |edge| graph.node(plane).rims.first().is_some_and(|outer| !outer.contains(edge));
-                graph.link(call.face(0), plane).is_some_and(|link| link.edges.iter().any(on_inner))
+                let [outer, _, ..] = &graph.node(plane).rims[..] else { return false };
+                graph
+                    .link(call.face(0), plane)
+                    .is_some_and(|link| link.edges.iter().any(|edge| !outer.contains(edge)))
             },
         ),
     ],

@@ -50,6 +50,14 @@ pub const CHAPTER: Chapter = Chapter {
         )
         .costly(),
         measure(
+            "reached",
+            &[FACES, DIRECTION, BLENDS],
+            Type::Faces,
+            "Those of the faces that their `cut` leaves bare, and none if there is no such cut.",
+            |call| unit(call, 1).and_then(|way| call.graph.reached(call.faces(0), way, call.faces(2))).into(),
+        )
+        .costly(),
+        measure(
             "cut_about",
             &[FACES, ABOUT],
             Type::Solid,

@@ -41,7 +41,10 @@ pub const AIR: Chapter = Chapter {
             |call| ray(call).map(|hit| hit.distance).into(),
         )
         .costly(),
-        test("clear", &[POINT, DIRECTION], "A ray meets no face.", |call| ray(call).is_none()).costly(),
+        test("clear", &[POINT, DIRECTION], "A ray meets no face.", |call| {
+            unit(call, 1).is_none_or(|way| call.graph.is_clear_within(call.vector(0), way, f64::INFINITY))
+        })
+        .costly(),
         test("clear_between", &[POINT, ("other", Type::POINT)], "No face lies between two points.", |call| {
             call.graph.is_clear_between(call.vector(0), call.vector(1))
         })
@@ -163,6 +166,6 @@ fn is_exposed(call: &Call, room: f64) -> bool {
     let end = if room.is_finite() { graph.reach(call.faces(0), &direction)[1] + room } else { room };
     call.faces(0).iter().filter_map(|&node| graph.spot(node)).all(|spot| {
         let start = spot.point + spot.normal * graph.lift();
-        graph.first_hit_within(start, direction, end - start.dot(&direction)).is_none()
+        graph.is_clear_within(start, direction, end - start.dot(&direction))
     })
 }

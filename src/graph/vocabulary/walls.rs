@@ -174,7 +174,7 @@ fn widest_gap(call: &Call) -> Option<(f64, Vec3)> {
         .iter()
         .flat_map(|&node| call.graph.normals(node))
         .map(|normal| frame.local(&normal).xy());
-    let mut angles: smallvec::SmallVec<[f64; 16]> =
+    let mut angles: smallvec::SmallVec<f64, 16> =
         seen.filter(|normal| normal.norm() > 0.1).map(|normal| normal.y.atan2(normal.x)).collect();
     angles.sort_by(f64::total_cmp);
     angles.push(angles.first()? + TAU);

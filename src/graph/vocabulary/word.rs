@@ -80,7 +80,10 @@ pub enum Meaning {
     Measure(Type, fn(&Call) -> Answer),
     /// A symmetric relation between two faces, which can also find the second from the first.
     /// `candidates` gives, from an index and each once, at least all the faces that it holds for.
-    Pair { holds: fn(&Graph, NodeId, NodeId) -> bool, candidates: for<'g> fn(&'g Graph, NodeId) -> &'g [NodeId] },
+    Pair {
+        holds: fn(&Graph, NodeId, NodeId) -> bool,
+        candidates: for<'g> fn(&'g Graph, NodeId) -> &'g [NodeId],
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -155,7 +158,7 @@ impl Call<'_> {
     }
 }
 
-pub type Nodes = SmallVec<[NodeId; 8]>;
+pub type Nodes = SmallVec<NodeId, 8>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {

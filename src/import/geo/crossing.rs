@@ -1,6 +1,6 @@
 //! Finds rings that cross each other or themselves.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::ring::{Arc, Ring, Segment};
 use crate::error::Result;
@@ -48,13 +48,13 @@ pub fn crossings(rings: &[&Ring], deadline: &Deadline) -> Result<Vec<Option<(usi
 }
 
 /// Where the whole lines or circles of two segments pass through each other.
-fn meetings(a: &Segment, b: &Segment) -> SmallVec<[Vec2; 2]> {
+fn meetings(a: &Segment, b: &Segment) -> SmallVec<Vec2, 2> {
     match (a.arc, b.arc) {
         (None, None) => {
             let (first, second) = (a.end - a.start, b.end - b.start);
             let share = (b.start - a.start).perp(&second) / first.perp(&second);
             let parallel = first.perp(&second).abs() < 1e-6 * first.norm() * second.norm();
-            if parallel { smallvec![] } else { smallvec![a.start + first * share] }
+            if parallel { SmallVec::new() } else { SmallVec::from([a.start + first * share]) }
         }
         (Some(arc), None) => through_circle(&arc, b.start, (b.end - b.start).normalize()),
         (None, Some(_)) => meetings(b, a),
@@ -63,18 +63,18 @@ fn meetings(a: &Segment, b: &Segment) -> SmallVec<[Vec2; 2]> {
             let (distance, way) = (apart.norm(), apart.normalize());
             let [near, far] = [(first.radius - second.radius).abs(), first.radius + second.radius];
             if distance < near + TOUCH || distance > far - TOUCH {
-                return smallvec![];
+                return SmallVec::new();
             }
             let reach = (first.radius.powi(2) - second.radius.powi(2)) / (2.0 * distance) + distance / 2.0;
             let side = Vec2::new(-way.y, way.x) * (first.radius.powi(2) - reach * reach).sqrt();
-            smallvec![first.centre + way * reach + side, first.centre + way * reach - side]
+            SmallVec::from([first.centre + way * reach + side, first.centre + way * reach - side])
         }
     }
 }
 
-fn through_circle(arc: &Arc, point: Vec2, way: Vec2) -> SmallVec<[Vec2; 2]> {
+fn through_circle(arc: &Arc, point: Vec2, way: Vec2) -> SmallVec<Vec2, 2> {
     let foot = point + way * (arc.centre - point).dot(&way);
     let off = (foot - arc.centre).norm();
     let half = way * (arc.radius * arc.radius - off * off).sqrt();
-    if off < arc.radius - TOUCH { smallvec![foot + half, foot - half] } else { smallvec![] }
+    if off < arc.radius - TOUCH { SmallVec::from([foot + half, foot - half]) } else { SmallVec::new() }
 }

@@ -81,7 +81,7 @@ pub struct Element {
     pub segment: Segment,
     pub colour: i64,
     pub dashed: bool,
-    pub attributes: SmallVec<[i64; 2]>,
+    pub attributes: SmallVec<i64, 2>,
 }
 
 pub struct Bend {

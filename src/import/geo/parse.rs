@@ -1,7 +1,7 @@
 //! The blocks of a GEO file to a [`Drawing`].
 
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::drawing::{Bend, Contour, Drawing, Element, FlatPart, Position, Process, Stated};
 use super::lines::{Fields, Line, Lines};
@@ -279,7 +279,7 @@ impl<'a> Parser<'a> {
             };
             let [colour, style] = fields.integers(0, "an element's colour and line type")?;
             let listed = fields.lines.iter().skip(length).filter(|line| !line.text.is_empty()).skip(1);
-            let attributes: SmallVec<_> = listed.filter_map(|line| line.text.parse().ok()).collect();
+            let attributes: SmallVec<_, _> = listed.filter_map(|line| line.text.parse().ok()).collect();
             let known = &self.part(head).attributes;
             if let Some(id) = attributes.iter().find(|id| !known.contains_key(id)) {
                 let slip = format!("{} cites attribute {id}, which is not defined", entry.keyword());
@@ -293,18 +293,14 @@ impl<'a> Parser<'a> {
     }
 
     /// What an element draws, and how many lines come before its list of attributes.
-    fn segments(
-        &mut self,
-        fields: &Fields,
-        is_shape: bool,
-    ) -> Result<Option<(SmallVec<[Segment; 1]>, usize)>> {
+    fn segments(&mut self, fields: &Fields, is_shape: bool) -> Result<Option<(SmallVec<Segment, 1>, usize)>> {
         let marker = |parser: &mut Self, length: usize| {
             parser.cited::<1>(fields, false).map(|_| (SmallVec::new(), length))
         };
         Ok(Some(match fields.head.keyword() {
             "LIN" | "CHA" => {
                 let [start, end] = self.cited(fields, is_shape)?;
-                (smallvec![Segment::line(start, end)], 2)
+                (SmallVec::from([Segment::line(start, end)]), 2)
             }
             "ARC" | "FIL" => {
                 let [centre, start, end] = self.cited(fields, is_shape)?;
@@ -312,7 +308,7 @@ impl<'a> Parser<'a> {
                 if sense != 1 && sense != -1 {
                     return Err(fields.fault(2, format!("an arc's direction is {sense}, not 1 or -1")));
                 }
-                (smallvec![Segment::arc(centre, start, end, sense > 0)], 3)
+                (SmallVec::from([Segment::arc(centre, start, end, sense > 0)]), 3)
             }
             "CIR" => {
                 let ([centre], [radius]) =
@@ -321,7 +317,7 @@ impl<'a> Parser<'a> {
                     return Err(fields.fault(2, "a circle's radius is not positive"));
                 }
                 let start = centre + Vec2::x() * radius * self.scale;
-                (smallvec![Segment::arc(centre, start, start, true)], 3)
+                (SmallVec::from([Segment::arc(centre, start, start, true)]), 3)
             }
             "QUAD" => {
                 let corners: [Vec2; 4] = self.cited(fields, is_shape)?;

@@ -94,7 +94,7 @@ impl<'a> Entity<'a> {
 
     #[inline(never)]
     fn first_part_among(self, kinds: &[Kind]) -> Kind {
-        let parts: smallvec::SmallVec<[Kind; 8]> = self.parts().flatten().map(|part| part.kind).collect();
+        let parts: smallvec::SmallVec<Kind, 8> = self.parts().flatten().map(|part| part.kind).collect();
         kinds.iter().copied().find(|kind| parts.contains(kind)).unwrap_or(Kind::Complex)
     }
 

@@ -23,7 +23,7 @@ enum Spacing {
 /// Finds the attributes of each supertype, in a simple or a complex instance.
 struct Spline<'a> {
     entity: Entity<'a>,
-    parts: smallvec::SmallVec<[Entity<'a>; 8]>,
+    parts: smallvec::SmallVec<Entity<'a>, 8>,
 }
 
 impl<'a> Spline<'a> {

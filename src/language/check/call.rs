@@ -95,7 +95,7 @@ impl<'a> Checker<'a, '_, '_> {
             .iter()
             .filter(|(_, word)| suits(word, Ty::fits))
             .copied()
-            .collect::<smallvec::SmallVec<[_; 2]>>();
+            .collect::<smallvec::SmallVec<_, 2>>();
         words.sort_by_key(|(_, word)| !suits(word, |ty, wanted| !ty.is_member_of(wanted)));
         let mut all: Option<Typed> = None;
         for (id, word) in words {

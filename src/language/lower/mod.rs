@@ -150,7 +150,11 @@ impl<'p> Lowering<'p> {
 
     fn checked(self, span: Span) -> Result<Routine, Diagnostic> {
         if self.routine.registers > usize::from(Register::MAX) {
-            return Err(Diagnostic::error(span, "this body is too long", "move a part of it into a relation"));
+            return Err(Diagnostic::error(
+                span,
+                "this body is too long",
+                "move a part of it into a relation",
+            ));
         }
         Ok(self.finish())
     }
@@ -235,7 +239,8 @@ impl<'p> Lowering<'p> {
     }
 
     fn require_sort(&mut self, register: Register, sorts: Sorts, fail: Label) {
-        let shows = |fact: &Fact| matches!(*fact, Fact::Sorted(it, own) if it == register && own.within(sorts));
+        let shows =
+            |fact: &Fact| matches!(*fact, Fact::Sorted(it, own) if it == register && own.within(sorts));
         if self.recall(|fact| shows(fact).then_some(())).is_none() {
             self.emit(Op::HasSort(register, sorts, false, fail));
             self.facts.push(Fact::Sorted(register, sorts));

@@ -69,10 +69,17 @@ impl Lowering<'_> {
                 ([Op::OpenScan(cursor, sorts), Op::NextScan(both, fail)], Fact::Sorted(to, sorts))
             }
             Action::Walk(ref walk) => {
-                let anchors: Vec<_> = walk.anchors.iter().map(|&(at, kinds)| (self.slot(at), kinds)).collect();
+                let anchors: Vec<_> =
+                    walk.anchors.iter().map(|&(at, kinds)| (self.slot(at), kinds)).collect();
                 let (sorts, onward, twin_is_higher) = (walk.sorts, walk.onward.clone(), walk.twin_is_higher);
                 let id = self.routine.walks.len() as u32;
-                self.routine.walks.push(Walk { slot: to, sorts, anchors: anchors.into(), onward, twin_is_higher });
+                self.routine.walks.push(Walk {
+                    slot: to,
+                    sorts,
+                    anchors: anchors.into(),
+                    onward,
+                    twin_is_higher,
+                });
                 ([Op::OpenWalk(cursor, id), Op::NextWalk(cursor, id, fail)], Fact::Sorted(to, sorts))
             }
             Action::Partners { word, from, .. } => {
@@ -92,7 +99,11 @@ impl Lowering<'_> {
             Action::Listers { face, .. } => {
                 ([Op::OpenListers(cursor, self.slot(face)), Op::NextLister(both, fail)], Fact::Known(to))
             }
-            Action::Rows(_) | Action::Assign(..) | Action::Either(_) | Action::Optional(..) | Action::Check(_) => {
+            Action::Rows(_)
+            | Action::Assign(..)
+            | Action::Either(_)
+            | Action::Optional(..)
+            | Action::Check(_) => {
                 unreachable!("`steps` lowers these itself")
             }
         };

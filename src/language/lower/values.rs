@@ -260,7 +260,9 @@ impl Lowering<'_> {
                     }
                 }
             }
-            Expr::Binary(Operator::In, left, right) => Op::IsIn([self.value(left), self.value(right)], when, to),
+            Expr::Binary(Operator::In, left, right) => {
+                Op::IsIn([self.value(left), self.value(right)], when, to)
+            }
             Expr::Touches(face, kinds) => Op::Touches(self.value(face), kinds, when, to),
             Expr::Function(Function::Known, ref of) => Op::IsKnown(self.value(of[0]), when, to),
             Expr::Function(Function::Taken, ref of) => Op::IsTaken(self.value(of[0]), when, to),

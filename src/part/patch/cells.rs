@@ -52,14 +52,14 @@ pub fn cells(
 /// Chains coedges into loops, taking the leftmost way at each vertex.
 pub fn loops(patch: &Patch, edges: &[Edge], coedges: &[Coedge]) -> Vec<Loop> {
     let edge = |coedge: Coedge| &edges[coedge.edge.0 as usize];
-    let mut leaving: FxHashMap<VertexId, SmallVec<[usize; 4]>> = FxHashMap::default();
+    let mut leaving: FxHashMap<VertexId, SmallVec<usize, 4>> = FxHashMap::default();
     for (index, coedge) in coedges.iter().enumerate() {
         leaving.entry(edge(*coedge).vertices[usize::from(!coedge.forward)]).or_default().push(index);
     }
     let next = |arriving: Coedge| {
         let ways = leaving.get(&edge(arriving).vertices[usize::from(arriving.forward)])?;
         let back = Coedge { forward: !arriving.forward, ..arriving };
-        let onward: SmallVec<[usize; 4]> = ways.iter().copied().filter(|way| coedges[*way] != back).collect();
+        let onward: SmallVec<usize, 4> = ways.iter().copied().filter(|way| coedges[*way] != back).collect();
         if onward.len() < 2 {
             return onward.first().or(ways.first()).copied();
         }

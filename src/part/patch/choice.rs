@@ -40,7 +40,7 @@ pub fn choose(cells: &[Cell], edge_count: usize, size: impl Fn(&Cell) -> f64) ->
 struct Choice<'a> {
     cells: &'a [Cell],
     /// The cells on each edge, with 1 or −1 for the way that they run along it.
-    sides: Vec<SmallVec<[(usize, i32); 4]>>,
+    sides: Vec<SmallVec<(usize, i32), 4>>,
     kept: Vec<Option<bool>>,
     /// For each patch of which nothing is kept so far, the number of its undecided cells.
     undecided: Vec<Option<usize>>,
@@ -48,7 +48,7 @@ struct Choice<'a> {
 
 impl<'a> Choice<'a> {
     fn new(cells: &'a [Cell], edge_count: usize) -> Self {
-        let mut sides = vec![SmallVec::<[(usize, i32); 4]>::new(); edge_count];
+        let mut sides = vec![SmallVec::<(usize, i32), 4>::new(); edge_count];
         let mut undecided = vec![0; cells.last().map_or(0, |cell| cell.patch + 1)];
         for (index, cell) in cells.iter().enumerate() {
             undecided[cell.patch] += 1;

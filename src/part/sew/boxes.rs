@@ -1,6 +1,6 @@
 //! Axis-parallel boxes, and a tree that finds those round a point without trying them all.
 
-use crate::geometry::{Axis, Vec3};
+use crate::geometry::Vec3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
@@ -9,6 +9,7 @@ pub struct Extent {
 }
 
 impl Extent {
+    #[inline]
     pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
         let empty = Self { low: Vec3::repeat(f64::INFINITY), high: Vec3::repeat(f64::NEG_INFINITY) };
         points.into_iter().fold(empty, |all, p| Self { low: all.low.inf(&p), high: all.high.sup(&p) })
@@ -25,17 +26,6 @@ impl Extent {
     #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         (0..3).fold(true, |all, i| all & (self.low[i] <= other.high[i]) & (other.low[i] <= self.high[i]))
-    }
-
-    /// Whether a ray meets the box within `reach` of its origin. `pace` is 1 ÷ its direction.
-    #[inline]
-    fn is_met(&self, origin: &Vec3, pace: &Vec3, reach: f64) -> bool {
-        let (mut enters, mut leaves) = (0.0_f64, reach);
-        for i in 0..3 {
-            let (a, b) = ((self.low[i] - origin[i]) * pace[i], (self.high[i] - origin[i]) * pace[i]);
-            (enters, leaves) = (greater(lesser(a, b), enters), lesser(greater(a, b), leaves));
-        }
-        enters <= leaves
     }
 
     /// The shortest distance to another box.
@@ -55,11 +45,7 @@ impl Extent {
     }
 }
 
-/// Unlike `f64::min`, this is one instruction. If either is no number, it gives the second.
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
+/// Unlike `f64::max`, this is one instruction. If either is no number, it gives the second.
 fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
@@ -104,12 +90,6 @@ impl BoxTree {
         approach(&self.entries, extent, count, &mut best);
         best.into_iter().map(|(_, index)| index)
     }
-
-    /// Calls `found` with the index of each box that `ray` meets within `reach`, near ones first
-    /// as a rule. `found` answers with the reach that is still of interest.
-    pub fn along(&self, ray: &Axis, mut reach: f64, found: &mut impl FnMut(usize) -> f64) {
-        follow(&self.entries, ray, &ray.direction.map(f64::recip), &mut reach, found);
-    }
 }
 
 fn arrange(entries: &mut [Entry]) {
@@ -139,28 +119,7 @@ fn search(entries: &[Entry], extent: &Extent, found: &mut impl FnMut(usize)) {
     search(&entries[middle + 1..], extent, found);
 }
 
-fn follow(entries: &[Entry], ray: &Axis, pace: &Vec3, reach: &mut f64, found: &mut impl FnMut(usize) -> f64) {
-    let middle = entries.len() / 2;
-    let Some(parent) = entries.get(middle).filter(|parent| parent.subtree.is_met(&ray.origin, pace, *reach))
-    else {
-        return;
-    };
-    if middle == 0 {
-        *reach = found(parent.index);
-        return;
-    }
-    let mut halves = [&entries[..middle], &entries[middle + 1..]];
-    if ray.direction[parent.split] < 0.0 {
-        halves.reverse();
-    }
-    follow(halves[0], ray, pace, reach, found);
-    if parent.own.is_met(&ray.origin, pace, *reach) {
-        *reach = found(parent.index);
-    }
-    follow(halves[1], ray, pace, reach, found);
-}
-
-type Nearest = smallvec::SmallVec<[(f64, usize); 8]>;
+type Nearest = smallvec::SmallVec<(f64, usize), 8>;
 
 fn approach(entries: &[Entry], extent: &Extent, count: usize, best: &mut Nearest) {
     let middle = entries.len() / 2;

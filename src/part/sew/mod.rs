@@ -63,7 +63,7 @@ pub fn sew(mut faces: Vec<LooseFace>, tolerance: f64, deadline: &Deadline) -> Re
 }
 
 /// The faces on each edge, with whether they run along it. An edge of a closed body has two.
-pub fn edge_uses(body: &Body) -> Vec<SmallVec<[(FaceId, bool); 2]>> {
+pub fn edge_uses(body: &Body) -> Vec<SmallVec<(FaceId, bool), 2>> {
     let mut uses = vec![SmallVec::new(); body.edges.len()];
     for (index, face) in body.faces.iter().enumerate() {
         for coedge in face.coedges() {

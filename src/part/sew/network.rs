@@ -10,7 +10,7 @@ use crate::options::Deadline;
 use crate::part::{Coedge, Edge, EdgeId, VertexId};
 
 /// The edges that one stretch runs along, in order.
-type Run = SmallVec<[Coedge; 2]>;
+type Run = SmallVec<Coedge, 2>;
 
 pub struct Network {
     pub vertices: Vec<Vec3>,
@@ -42,7 +42,7 @@ struct Seam<'a> {
     stretch: &'a Stretch,
     /// A whole closed curve, which may start at any of its points.
     ring: bool,
-    stops: SmallVec<[(f64, VertexId); 2]>,
+    stops: SmallVec<(f64, VertexId), 2>,
 }
 
 fn find_stops<'a>(
@@ -101,7 +101,7 @@ fn find_stops<'a>(
 struct Vertices {
     tolerance: f64,
     points: Vec<Vec3>,
-    cells: FxHashMap<[i64; 3], SmallVec<[u32; 2]>>,
+    cells: FxHashMap<[i64; 3], SmallVec<u32, 2>>,
 }
 
 impl Vertices {
@@ -130,7 +130,7 @@ impl Vertices {
 struct Edges {
     tolerance: f64,
     all: Vec<Edge>,
-    between: FxHashMap<[VertexId; 2], SmallVec<[u32; 2]>>,
+    between: FxHashMap<[VertexId; 2], SmallVec<u32, 2>>,
 }
 
 impl Edges {

@@ -1,5 +1,6 @@
 //! A face's region in its surface's parameters: its area, centroid and extents, and what lies in it.
 
+mod follow;
 mod moments;
 mod outline;
 mod side;
@@ -102,10 +103,25 @@ impl Trim {
     /// Whether the face holds the surface's point at `uv`, which may be given in any turn.
     pub fn contains(&self, uv: Vec2) -> bool {
         let mut winding = 0;
+        if self.periods == [None; 2] {
+            let [low, high] = self.cover;
+            if (low.x..=high.x).contains(&uv.x) && (low.y..=high.y).contains(&uv.y) {
+                self.crossings_at(uv.x, [uv.y; 2], &mut |crossing, sign| {
+                    winding += sign * i32::from(crossing > uv.y)
+                });
+            }
+            return winding > 0;
+        }
         for v in self.turns_of(1, uv.y) {
             self.crossings(uv.x, [v; 2], &mut |crossing, sign| winding += sign * i32::from(crossing > v));
         }
         winding > 0
+    }
+
+    /// Whether the face may hold a point with this v, on a surface that does not close that way.
+    #[inline]
+    pub fn spans(&self, v: f64) -> bool {
+        (self.cover[0].y..=self.cover[1].y).contains(&v)
     }
 
     /// A point well inside the face: the middle of its longest run along v, on a few lines of u.
@@ -129,8 +145,8 @@ impl Trim {
     }
 
     /// The stretches of v in which the line `u` lies on the face.
-    pub fn runs(&self, u: f64) -> SmallVec<[[f64; 2]; 4]> {
-        let mut crossings = SmallVec::<[_; 16]>::new();
+    pub fn runs(&self, u: f64) -> SmallVec<[f64; 2], 4> {
+        let mut crossings = SmallVec::<_, 16>::new();
         self.crossings(u, [f64::NEG_INFINITY, f64::INFINITY], &mut |v, sign| crossings.push((v, sign)));
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut depth = 0;
@@ -150,24 +166,24 @@ impl Trim {
     }
 
     /// It may leave out the closed outlines that lie outside a range of v.
-    fn crossings(&self, u: f64, [low, high]: [f64; 2], visit: &mut impl FnMut(f64, i32)) {
-        for u in self.turns_of(0, u) {
-            let mut cross = |outline: &Outline| {
-                if (outline.bounds[0].x..=outline.bounds[1].x).contains(&u) {
-                    outline.sides.iter().for_each(|side| side.crossings(u, visit));
-                }
-            };
-            self.closures.iter().for_each(&mut cross);
-            if self.sides < 32 {
-                self.outlines.iter().for_each(cross);
-            } else {
-                let strip = &self.strips.get_or_init(|| self.index())[self.strip(u)];
-                for it in strip
-                    .iter()
-                    .filter(|it| f64::from(it.heights[0]) <= high && low <= f64::from(it.heights[1]))
-                {
-                    self.outlines[it.outline as usize].sides[it.side as usize].crossings(u, visit);
-                }
+    fn crossings(&self, u: f64, heights: [f64; 2], visit: &mut impl FnMut(f64, i32)) {
+        self.turns_of(0, u).for_each(|u| self.crossings_at(u, heights, visit));
+    }
+
+    #[inline(always)]
+    fn crossings_at(&self, u: f64, [low, high]: [f64; 2], visit: &mut impl FnMut(f64, i32)) {
+        let few = if self.sides < 32 { &self.outlines[..] } else { &[] };
+        for outlines in [&self.closures[..], few] {
+            for outline in outlines.iter().filter(|it| (it.bounds[0].x..=it.bounds[1].x).contains(&u)) {
+                outline.sides.iter().for_each(|side| side.crossings(u, visit));
+            }
+        }
+        if self.sides >= 32 {
+            let strip = &self.strips.get_or_init(|| self.index())[self.strip(u)];
+            for it in
+                strip.iter().filter(|it| f64::from(it.heights[0]) <= high && low <= f64::from(it.heights[1]))
+            {
+                self.outlines[it.outline as usize].sides[it.side as usize].crossings(u, visit);
             }
         }
     }

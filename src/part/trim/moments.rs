@@ -43,7 +43,7 @@ impl<'a> Sheet<'a> {
         let (low, high) = (v.min(self.base), v.max(self.base));
         let (start, period) = (self.breaks[0], self.surface.periods()[1]);
         let turn = |v: f64| period.map_or(0, |period| ((v - start) / period).floor().clamp(-4.0, 4.0) as i32);
-        let (mut places, mut weights) = (SmallVec::<[f64; 32]>::new(), SmallVec::<[(f64, f64); 32]>::new());
+        let (mut places, mut weights) = (SmallVec::<f64, 32>::new(), SmallVec::<(f64, f64), 32>::new());
         for shift in (turn(low)..=turn(high)).map(|turn| f64::from(turn) * period.unwrap_or(0.0)) {
             let spans = self.breaks.windows(2).map(|w| (w[0].max(low - shift), w[1].min(high - shift)));
             for (from, to) in spans.filter(|(from, to)| to - from > 1e-12) {
@@ -75,25 +75,45 @@ pub fn step(surface: &Sheet, uv: Vec2, du: f64) -> Moments {
         Surface::Freeform(_) if du.abs() < 1e-9 => Moments::zeros(),
         Surface::Freeform(_) => surface.strip(uv.x, uv.y) * -du,
         _ => {
-            let ([area, radial, axial], (sin, cos)) = (profile(surface, uv.y), uv.x.sin_cos());
-            Moments::new(radial * cos, radial * sin, axial, area) * -du
+            let (sin, cos) = uv.x.sin_cos();
+            round_step(surface, uv.y, Vec2::new(cos, sin)) * du
         }
     }
 }
 
+/// What a step of 1 adds on a round surface, where `out` is the way from its axis.
+pub fn round_step(surface: &Surface, v: f64, out: Vec2) -> Moments {
+    let [area, radial, axial] = profile(surface, v);
+    -Moments::new(radial * out.x, radial * out.y, axial, area)
+}
+
 /// What a straight side adds. On a round surface such a side keeps either u or v.
+#[inline]
 pub fn straight(surface: &Sheet, from: Vec2, to: Vec2) -> Moments {
     let du = to.x - from.x;
+    match **surface {
+        _ if du.abs() < 1e-12 => Moments::zeros(),
+        Surface::Plane { .. } => {
+            // Over a straight side, the mean of a product is that of the means and a twelfth of the rises'.
+            let (middle, dv) = ((from + to) / 2.0, to.y - from.y);
+            let [uv, vv] = [middle.x * middle.y + du * dv / 12.0, middle.y * middle.y + dv * dv / 12.0];
+            Moments::new(uv, vv / 2.0, 0.0, middle.y) * -du
+        }
+        _ => straight_on_curved(surface, from, to),
+    }
+}
+
+fn straight_on_curved(surface: &Sheet, from: Vec2, to: Vec2) -> Moments {
+    let du = to.x - from.x;
     let spans = match &**surface {
-        _ if du.abs() < 1e-12 => return Moments::zeros(),
-        Surface::Plane { .. } => 1,
         Surface::Freeform(freeform) => {
             let [low, high] = freeform.basis().domain()[0];
             ((8.0 * du.abs() / (high - low)).ceil() as usize).clamp(1, 8)
         }
         _ => {
             let [area, radial, axial] = profile(surface, (from.y + to.y) / 2.0);
-            let (sines, cosines) = (to.x.sin() - from.x.sin(), to.x.cos() - from.x.cos());
+            let (start, end) = (from.x.sin_cos(), to.x.sin_cos());
+            let (sines, cosines) = (end.0 - start.0, end.1 - start.1);
             return -Moments::new(radial * sines, -radial * cosines, axial * du, area * du);
         }
     };

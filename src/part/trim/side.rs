@@ -2,9 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use super::follow::follow;
 use super::moments::{self, Moments, Sheet};
-use crate::geometry::{Curve, Surface, Vec2, Vec3};
-use crate::part::edge::GAUSS;
+use crate::geometry::{Curve, NurbsSurface, Surface, Vec2, Vec3};
 use crate::part::{Coedge, Edge};
 
 /// A stretch of a face's boundary, with the face on its left in the (u, v) plane.
@@ -20,20 +20,32 @@ pub struct Side {
 #[derive(Clone, Debug)]
 enum Shape {
     Straight,
-    Arc {
-        centre: Vec2,
-        radius: f64,
-        start: f64,
-        sweep: f64,
-    },
+    Arc { centre: Vec2, radius: f64, start: f64, sweep: f64 },
+    Bent(Box<Polyline>),
+}
+
+#[derive(Clone, Debug)]
+struct Polyline {
     /// Points from end to end, each with its share of the way.
-    Bent(Vec<(f64, Vec2)>),
+    list: Vec<(f64, Vec2)>,
+    /// The places among them at which u may turn back. The last but one is always there, since the
+    /// end is moved to close a gap.
+    turns: Vec<u32>,
+}
+
+impl Polyline {
+    fn new(list: Vec<(f64, Vec2)>) -> Self {
+        let rises = |at: usize| list[at].1.x > list[at - 1].1.x;
+        let turns = (1..list.len() - 1).filter(|at| at + 2 == list.len() || rises(*at) != rises(at + 1));
+        Self { turns: turns.map(|at| at as u32).collect(), list }
+    }
 }
 
 /// `uv` moved by whole periods to lie nearest to `near`.
+#[inline]
 pub fn nearest_turn(periods: [Option<f64>; 2], mut uv: Vec2, near: Vec2) -> Vec2 {
     for (at, period) in periods.into_iter().enumerate() {
-        if let Some(period) = period {
+        if let Some(period) = period.filter(|period| (near[at] - uv[at]).abs() >= 0.49 * period) {
             uv[at] += ((near[at] - uv[at]) / period).round() * period;
         }
     }
@@ -51,14 +63,25 @@ pub fn wrapped(value: f64, period: f64) -> f64 {
 }
 
 /// The parameter that has no effect at `uv`, if that is a pole or an apex.
+#[inline]
 pub fn idle_parameter(surface: &Surface, uv: Vec2, tolerance: f64) -> Option<usize> {
-    let widths = match surface {
+    let radius = match *surface {
         Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Unknown => return None,
-        Surface::Freeform(freeform) => freeform.basis().domain().map(|[low, high]| high - low),
-        _ => [1.0, f64::INFINITY],
+        Surface::Freeform(ref freeform) => {
+            return idle_on(freeform.basis(), &surface.derivatives(uv), tolerance);
+        }
+        Surface::Cone { radius, half_angle, .. } => radius + uv.y * half_angle.tan(),
+        Surface::Sphere { radius, .. } => radius * uv.y.cos(),
+        Surface::Torus { major, minor, .. } if major - minor > tolerance => return None,
+        Surface::Torus { major, minor, .. } => major + minor * uv.y.cos(),
     };
-    let rates = surface.derivatives(uv);
-    (0..2).find(|&at| rates[at + 1].norm() * widths[at] <= tolerance)
+    (radius.abs() <= tolerance).then_some(0)
+}
+
+/// The same on a spline, where these are its derivatives.
+pub(super) fn idle_on(spline: &NurbsSurface, derivatives: &[Vec3; 3], tolerance: f64) -> Option<usize> {
+    let widths = spline.domain().map(|[low, high]| high - low);
+    (0..2).find(|&at| derivatives[at + 1].norm() * widths[at] <= tolerance)
 }
 
 impl Side {
@@ -133,7 +156,7 @@ impl Side {
             return side;
         }
         let points = follow(surface, edge, coedge.forward, after, tolerance, sum);
-        side(points[0].1, points[points.len() - 1].1, Shape::Bent(points))
+        side(points[0].1, points[points.len() - 1].1, Shape::Bent(Polyline::new(points).into()))
     }
 
     /// Where the side is at a share of its edge's range, counted from `from`. Between the points
@@ -145,7 +168,8 @@ impl Side {
                 let (sin, cos) = (start + sweep * share).sin_cos();
                 centre + Vec2::new(cos, sin) * *radius
             }
-            Shape::Bent(points) => {
+            Shape::Bent(polyline) => {
+                let points = &polyline.list;
                 let next = points.partition_point(|point| point.0 < share).clamp(1, points.len() - 1);
                 let (a, b) = (points[next - 1], points[next]);
                 a.1.lerp(&b.1, (share - a.0) / (b.0 - a.0))
@@ -170,7 +194,7 @@ impl Side {
     pub(super) fn end_at(&mut self, to: Vec2) {
         self.to = to;
         if let Shape::Bent(points) = &mut self.shape
-            && let Some(last) = points.last_mut()
+            && let Some(last) = points.list.last_mut()
         {
             last.1 = to;
         }
@@ -183,8 +207,8 @@ impl Side {
             Shape::Straight => {}
             Shape::Arc { start, sweep, .. } => (*start, *sweep) = (*start + *sweep, -*sweep),
             Shape::Bent(points) => {
-                points.reverse();
-                points.iter_mut().for_each(|point| point.0 = 1.0 - point.0);
+                **points =
+                    Polyline::new(points.list.iter().rev().map(|(share, uv)| (1.0 - share, *uv)).collect());
             }
         }
     }
@@ -194,7 +218,7 @@ impl Side {
         self.from += by;
         self.to += by;
         if let Shape::Bent(points) = &mut self.shape {
-            points.iter_mut().for_each(|point| point.1 += by);
+            points.list.iter_mut().for_each(|point| point.1 += by);
         }
     }
 
@@ -204,7 +228,7 @@ impl Side {
         let mut add = |uv: Vec2| bounds = [bounds[0].inf(&uv), bounds[1].sup(&uv)];
         match &self.shape {
             Shape::Straight => {}
-            Shape::Bent(points) => points.iter().for_each(|point| add(point.1)),
+            Shape::Bent(points) => points.list.iter().for_each(|point| add(point.1)),
             Shape::Arc { centre, radius, start, sweep } => {
                 for (quarter, way) in [Vec2::x(), Vec2::y(), -Vec2::x(), -Vec2::y()].into_iter().enumerate() {
                     if wrapped((quarter as f64 * FRAC_PI_2 - start) * sweep.signum(), TAU) <= sweep.abs() {
@@ -217,7 +241,14 @@ impl Side {
     }
 
     /// Visits each v at which the side crosses the line `u`, with 1 where the face lies below.
+    #[inline(always)]
     pub(super) fn crossings(&self, u: f64, visit: &mut impl FnMut(f64, i32)) {
+        if !self.is_straight() || (self.from.x > u) != (self.to.x > u) {
+            self.find_crossings(u, visit);
+        }
+    }
+
+    fn find_crossings(&self, u: f64, visit: &mut impl FnMut(f64, i32)) {
         let sign = |a: f64, b: f64| i32::from(a > u) - i32::from(b > u);
         let mut chord = |a: Vec2, b: Vec2| match sign(a.x, b.x) {
             0 => {}
@@ -226,12 +257,17 @@ impl Side {
         match &self.shape {
             Shape::Straight => chord(self.from, self.to),
             Shape::Bent(points) => {
-                let mut left = &points[..];
-                while let Some((first, rest)) = left.split_first()
-                    && let Some(at) = rest.iter().position(|point| (point.1.x > u) != (first.1.x > u))
-                {
-                    chord(left[at].1, rest[at].1);
-                    left = &rest[at..];
+                // The points are many, so those that run one way in u are bisected.
+                let mut start = 0;
+                for &end in points.turns.iter().chain([&(points.list.len() as u32 - 1)]) {
+                    let run = &points.list[start..=end as usize];
+                    let is_beyond = run[0].1.x > u;
+                    if is_beyond != (run[run.len() - 1].1.x > u) {
+                        let at =
+                            run.partition_point(|point| (point.1.x > u) == is_beyond).clamp(1, run.len() - 1);
+                        chord(run[at - 1].1, run[at].1);
+                    }
+                    start = end as usize;
                 }
             }
             Shape::Arc { centre, radius, .. }
@@ -260,88 +296,4 @@ impl Side {
             }
         }
     }
-}
-
-/// Follows an edge of any shape by quadrature, whose nodes also become the side's points.
-fn follow(
-    surface: &Sheet,
-    edge: &Edge,
-    forward: bool,
-    after: Option<Vec2>,
-    tolerance: f64,
-    sum: &mut Moments,
-) -> Vec<(f64, Vec2)> {
-    let mut spans = edge.spans();
-    if spans.len() == 2 && surface.frame().is_none() {
-        spans = (0..=4).map(|i| edge.parameter_at(f64::from(i) / 4.0)).collect();
-    }
-    if !forward {
-        spans.reverse();
-    }
-    let periods = surface.periods();
-    let (first, width) = (spans[0], spans[spans.len() - 1] - spans[0]);
-    let place = |point: &Vec3, near: Option<Vec2>| {
-        let uv = surface.parameters(point, near);
-        near.map_or(uv, |near| nearest_turn(periods, uv, near))
-    };
-    // At a pole, the point just beside it tells which way the edge goes.
-    let end = |t: f64, near: Vec2| {
-        let mut uv = place(&edge.curve.point(t), Some(near));
-        if let Some(idle) = idle_parameter(surface, uv, tolerance) {
-            uv[idle] = near[idle];
-        }
-        uv
-    };
-    let mut last = place(&edge.curve.point(first + (spans[1] - first) * GAUSS[0].0), after);
-    let mut points = Vec::with_capacity(5 * spans.len());
-    points.push((0.0, end(first, last)));
-    for w in spans.windows(2) {
-        let entry = points[points.len() - 1].1;
-        let nodes = GAUSS.map(|(node, _)| {
-            let t = w[0] + (w[1] - w[0]) * node;
-            let (point, rate) = edge.curve.point_and_derivative(t);
-            last = place(&point, Some(last));
-            points.push(((t - first) / width, last));
-            (last, rate * (w[1] - w[0]))
-        });
-        last = end(w[1], last);
-        points.push(((w[1] - first) / width, last));
-        let mut missed = last.x - entry.x;
-        for (at, (uv, rate)) in nodes.iter().enumerate() {
-            let du = GAUSS[at].1
-                * match **surface {
-                    // Where a spline's parameters are singular, its derivatives magnify the least
-                    // misfit of the edge. The values of u themselves stay sound.
-                    Surface::Freeform(_) => slope(at, entry.x, nodes.map(|(uv, _)| uv.x), last.x),
-                    _ => {
-                        let [_, su, _] = surface.derivatives(*uv);
-                        rate.dot(&su) / su.norm_squared()
-                    }
-                };
-            if du.is_finite() {
-                missed -= du;
-                *sum += moments::step(surface, *uv, du);
-            }
-        }
-        // Over or beside a pole, u leaps faster than the quadrature can see.
-        if missed.abs() > 1e-7 {
-            let mut middle = (entry + last) / 2.0;
-            if matches!(**surface, Surface::Sphere { .. }) && missed.abs() > 1e-2 {
-                middle.y = FRAC_PI_2.copysign(middle.y);
-            }
-            *sum += moments::step(surface, middle, missed);
-        }
-    }
-    points
-}
-
-/// The slope at one Gauss node of the polynomial through values at 0, at the nodes and at 1.
-fn slope(node: usize, first: f64, inner: [f64; 4], last: f64) -> f64 {
-    let places = [0.0, GAUSS[0].0, GAUSS[1].0, GAUSS[2].0, GAUSS[3].0, 1.0];
-    let (values, here) = ([first, inner[0], inner[1], inner[2], inner[3], last], node + 1);
-    let others = |of: usize| (0..6).filter(move |&other| other != of);
-    let spread = |of: usize| others(of).map(|other| places[of] - places[other]).product::<f64>();
-    let term =
-        |other: usize| (values[other] - values[here]) / (spread(other) * (places[here] - places[other]));
-    spread(here) * others(here).map(term).sum::<f64>()
 }
