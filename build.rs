@@ -19,8 +19,20 @@ const FOR_PLANS: [&str; 2] = ["inspection.", "process."];
 
 fn main() {
     println!("cargo::rerun-if-changed=rules");
+    lay_out();
     if let Err(error) = embed() {
         error.to_string().lines().for_each(|line| println!("cargo::error={line}"));
+    }
+}
+
+/// Not every linker reads such a script, so it is used only with the one that Rust brings along.
+fn lay_out() {
+    const SCRIPT: &str = "src/cli/layout.ld";
+    let setting = |name: &str| env::var(name).unwrap_or_default();
+    let is_usual = setting("RUSTC_LINKER").is_empty() && !setting("CARGO_ENCODED_RUSTFLAGS").contains("link");
+    if is_usual && setting("TARGET") == "x86_64-unknown-linux-gnu" {
+        println!("cargo::rerun-if-changed={SCRIPT}");
+        println!("cargo::rustc-link-arg-bins=-T{}/{SCRIPT}", setting("CARGO_MANIFEST_DIR"));
     }
 }
 

@@ -202,4 +202,15 @@ mod tests {
     fn numbers_lose_only_needless_digits() {
         assert_eq!([100.0, 1.2504, -0.0001].map(|v| short_number(v, 3)), ["100", "1.25", "0"]);
     }
+
+    #[test]
+    fn short_numbers_are_rounded_as_the_standard_library_rounds() {
+        let mut random = fastrand::Rng::with_seed(22);
+        for _ in 0..20_000 {
+            // Many lie half way between two steps.
+            let (value, decimals) = (f64::from(random.i32(-99_999..99_999)) / 2000.0, random.usize(1..5));
+            let wanted = fixed_number(value, decimals);
+            assert_eq!(short_number(value, decimals), wanted.trim_end_matches('0').trim_end_matches('.'));
+        }
+    }
 }

@@ -20,6 +20,7 @@ use crate::export::{ParquetWriter, marked, rows, table};
 use crate::features::{Recognition, Units, recognize, recognize_with_stats};
 use crate::import::step_slots;
 use crate::options::Options;
+use crate::parallel::is_worth_sharing;
 use crate::text::inert_cell;
 
 const EXAMPLES: &str = "\
@@ -119,6 +120,10 @@ pub fn run(arguments: Arguments, common: &Common) -> Outcome {
         } else {
             recognize(&part, &rules, &options)?
         };
+        if is_worth_sharing(part.bodies.iter().map(|body| body.faces.len()).sum()) {
+            // Freeing a large part takes as long as writing its result.
+            rayon::spawn(move || drop(part));
+        }
         recognition.file = input.name();
         let _span = tracing::info_span!("write").entered();
         let text = match slots {

@@ -33,7 +33,7 @@ impl Finished {
     /// The same for each spelling of a file's folder: `batch`, `./batch/` or its whole path.
     fn key(&mut self, file: &str) -> u64 {
         let (file, here) = (Path::new(file), Path::new("."));
-        let folder = file.parent().filter(|folder| *folder != "").unwrap_or(here);
+        let folder = file.parent().filter(|folder| !folder.is_empty()).unwrap_or(here);
         if folder != self.folder.0 {
             let real = folder.canonicalize().or_else(|_| std::path::absolute(folder));
             self.folder = (folder.into(), real.unwrap_or_else(|_| folder.into()));

@@ -1,5 +1,6 @@
 //! The relations of one body: each is worked out when first asked for, and indexed as it is searched.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use datafrog::Relation;
@@ -11,17 +12,19 @@ use super::budget::Payer;
 use super::index::Index;
 use super::machine::Registers;
 use super::value::{Cursor, Row, Value};
-use super::{Engine, FeatureId, Flow, GO_ON, SetId};
+use super::{Engine, FeatureId, Flow, GO_ON, Pools, SetId};
 use crate::language::code::Register;
 use crate::language::program::{COLUMNS, Cell, Clause, Definition, DefinitionId, Lookup};
-use crate::language::{Program, Ty};
+use crate::language::{Form, Program, Ty};
+
+const NOWHERE: u32 = u32::MAX;
 
 #[derive(Clone, Default)]
 struct Known {
     /// The rows as they were derived, one after the other. Some may be repeated.
     cells: Vec<u32>,
     /// By the columns that they are keyed by, and those that they keep.
-    indexes: Vec<([u8; 2], Index)>,
+    indexes: SmallVec<([u8; 2], Index), 1>,
     /// By face or feature: its connected set, or the empty one.
     chains: Option<Vec<SetId>>,
     /// As datafrog and explanations read them.
@@ -30,8 +33,10 @@ struct Known {
 
 #[derive(Clone)]
 pub struct Store {
-    relations: Vec<Option<Box<Known>>>,
-    constants: Vec<Option<Box<Value>>>,
+    /// By definition: its place among the relations or the constants, if it has one.
+    places: Vec<u32>,
+    relations: Vec<Known>,
+    constants: Vec<Value>,
     /// The relations and constants that are worked out.
     kept: Vec<DefinitionId>,
     /// The solids of the features that have been asked for in this stage.
@@ -42,11 +47,11 @@ pub struct Store {
 
 impl Store {
     pub fn new(program: &Program) -> Self {
-        let count = program.definitions.len();
         Self {
-            relations: vec![None; count],
-            constants: vec![None; count],
-            kept: Vec::new(),
+            places: vec![NOWHERE; program.definitions.len()],
+            relations: Vec::with_capacity(96),
+            constants: Vec::with_capacity(32),
+            kept: Vec::with_capacity(128),
             solids: FxHashMap::default(),
             births: None,
         }
@@ -54,7 +59,12 @@ impl Store {
 
     pub fn forget(&mut self, program: &Program, outdated: impl Fn(&Definition) -> bool) {
         for id in self.kept.extract_if(.., |id| outdated(program.definition(*id))) {
-            (self.relations[id.index()], self.constants[id.index()]) = (None, None);
+            let place = std::mem::replace(&mut self.places[id.index()], NOWHERE) as usize;
+            if program.definition(id).form != Form::Constant
+                && let Some(known) = self.relations.get_mut(place)
+            {
+                *known = Known::default();
+            }
         }
     }
 
@@ -62,7 +72,8 @@ impl Store {
         if cells.len() > 4096 {
             cells.shrink_to_fit();
         }
-        self.relations[id.index()] = Some(Box::new(Known { cells, ..Known::default() }));
+        self.places[id.index()] = self.relations.len() as u32;
+        self.relations.push(Known { cells, ..Known::default() });
         self.kept.push(id);
     }
 
@@ -73,17 +84,18 @@ impl Store {
 
     #[inline(always)]
     pub fn constant(&self, id: DefinitionId) -> Option<&Value> {
-        self.constants[id.index()].as_deref()
+        self.constants.get(self.places[id.index()] as usize)
     }
 
     pub fn keep_constant(&mut self, id: DefinitionId, value: Value) {
-        self.constants[id.index()] = Some(Box::new(value));
+        self.places[id.index()] = self.constants.len() as u32;
+        self.constants.push(value);
         self.kept.push(id);
     }
 
     #[inline(always)]
     fn known(&self, id: DefinitionId) -> Option<&Known> {
-        self.relations[id.index()].as_deref()
+        self.relations.get(self.places[id.index()] as usize)
     }
 }
 
@@ -100,17 +112,19 @@ pub fn rows_of(cells: &[u32], definition: &Definition) -> Relation<Row> {
 impl<'a> Engine<'a> {
     /// Works a relation or table out, and adds to what is known of it. There is no answer once the
     /// engine has been stopped.
-    fn extend<T>(&mut self, id: DefinitionId, add: impl FnOnce(&mut Self, &mut Known) -> T) -> Option<T> {
+    fn extend<T>(
+        &mut self,
+        id: DefinitionId,
+        add: impl FnOnce(&mut Pools<'a>, &mut Known) -> T,
+    ) -> Option<T> {
         if !self.may_store() {
             return None;
         }
         if self.store.known(id).is_none() && self.may_descend() {
             self.metered(Payer::Relation(id), |engine| engine.work_out(id));
         }
-        let mut known = self.store.to_mut().relations[id.index()].take()?;
-        let added = add(self, &mut known);
-        self.store.to_mut().relations[id.index()] = Some(known);
-        Some(added)
+        let store = self.store.to_mut();
+        Some(add(&mut self.pools, store.relations.get_mut(store.places[id.index()] as usize)?))
     }
 
     fn work_out(&mut self, id: DefinitionId) {
@@ -118,7 +132,7 @@ impl<'a> Engine<'a> {
         if let Some(stratum) = definition.stratum {
             return self.reach_fixed_point(&self.program.strata[stratum]);
         }
-        if definition.routine.ops.len() > 1 {
+        if definition.routine.code.len() > 1 {
             let _ = self.with_registers(&definition.routine, |engine, registers| {
                 engine.execute(&definition.routine, 0, registers, &mut |engine, row| {
                     cells.extend(row.iter().map(|value| engine.pools.pack(*value)));
@@ -133,11 +147,9 @@ impl<'a> Engine<'a> {
 
     /// All rows of a relation or table.
     pub(super) fn rows(&mut self, id: DefinitionId) -> Arc<Relation<Row>> {
-        let rows = self.extend(id, |engine, known| {
-            known
-                .rows
-                .get_or_insert_with(|| rows_of(&known.cells, engine.program.definition(id)).into())
-                .clone()
+        let definition = self.program.definition(id);
+        let rows = self.extend(id, |_, known| {
+            known.rows.get_or_insert_with(|| rows_of(&known.cells, definition).into()).clone()
         });
         rows.unwrap_or_else(|| Arc::new(Vec::new().into()))
     }
@@ -174,29 +186,43 @@ impl<'a> Engine<'a> {
     #[cold]
     fn add_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup<Register>) -> Option<()> {
         let having = |bits: u8| (0..COLUMNS).filter(move |column| bits >> column & 1 == 1);
-        let order: SmallVec<usize, COLUMNS> = having(keyed).chain(having(used & !keyed)).collect();
-        let definition = self.program.definition(relation);
-        self.extend(relation, |engine, known| {
-            let mut index =
-                Index::new(&known.cells, width(definition), &order, engine.graph.adjacency.node_count());
+        let (definition, nodes) = (self.program.definition(relation), self.graph.adjacency.node_count());
+        self.extend(relation, |pools, known| {
+            if known.cells.is_empty() {
+                return;
+            }
+            let order: SmallVec<usize, COLUMNS> = having(keyed).chain(having(used & !keyed)).collect();
+            let mut index = Index::new(&known.cells, width(definition), &order, nodes);
             // The ids of sets and texts depend on the order of work, and that of the rows must not.
             let is_pooled =
                 |column: usize| matches!(definition.columns[column], Ty::Faces | Ty::Features(_) | Ty::Text);
             if having(used & !keyed).any(is_pooled) {
-                index.order_by(keyed.count_ones() as usize, |a, b| engine.pools.order_of_cells(a, b));
+                index.order_by(keyed.count_ones() as usize, |a, b| pools.order_of_cells(a, b));
             }
             known.indexes.push(([keyed, used], index));
         })
     }
 
-    /// The rows that agree with the lookup's key. The cursor notes their index.
     #[inline(never)]
-    pub(super) fn open_rows(&mut self, registers: &[Value], lookup: &Lookup<Register>) -> Cursor {
+    pub(super) fn open_rows(&mut self, registers: &mut [Value], cursor: Register, lookup: &Lookup<Register>) {
+        let rows = self.rows_for(registers, lookup);
+        registers.put(cursor, Value::Cursor(rows));
+    }
+
+    /// The rows that agree with the lookup's key. The cursor notes their index.
+    #[inline(always)]
+    fn rows_for(&mut self, registers: &[Value], lookup: &Lookup<Register>) -> Cursor {
         loop {
-            let indexes = self.store.known(lookup.relation).map_or(&[][..], |known| &known.indexes);
-            if let Some(at) = indexes.iter().position(|(of, _)| *of == [lookup.keyed, lookup.used]) {
-                let rows = indexes[at].1.rows_with(lookup.key.iter().map(|key| registers.at(*key).cell()));
-                return Cursor { of: at as u32, ..rows.into() };
+            if let Some(known) = self.store.known(lookup.relation) {
+                if known.cells.is_empty() {
+                    return Cursor::default();
+                }
+                if let Some(at) = known.indexes.iter().position(|(of, _)| *of == [lookup.keyed, lookup.used])
+                {
+                    let rows =
+                        known.indexes[at].1.rows_with(lookup.key.iter().map(|key| registers.at(*key).cell()));
+                    return Cursor { of: at as u32, ..rows.into() };
+                }
             }
             if self.add_index(lookup).is_none() {
                 return Cursor::default();
@@ -212,18 +238,41 @@ impl<'a> Engine<'a> {
         cursor: Register,
         lookup: &Lookup<Register>,
     ) -> bool {
-        let mut rows = *registers.cursor(cursor);
-        let found = rows.at < rows.end && self.take_row(registers, &mut rows, lookup);
-        registers.cursor(cursor).at = rows.at;
-        found
+        let &mut Cursor { at, end, of, .. } = registers.cursor(cursor);
+        at < end && {
+            let after = self.take_row(registers, of, at..end, lookup);
+            after.map(|after| registers.cursor(cursor).at = after).is_some()
+        }
+    }
+
+    /// Gives the place after the row that it takes.
+    #[inline(always)]
+    fn take_row(
+        &mut self,
+        registers: &mut [Value],
+        index: u32,
+        rows: Range<u32>,
+        lookup: &Lookup<Register>,
+    ) -> Option<u32> {
+        if let [Cell::Bind(register)] = *lookup.rest {
+            let index = &self.store.known(lookup.relation)?.indexes[index as usize].1;
+            registers.put(register, self.pools.unpack(index.cell(rows.start as usize, lookup.key.len())));
+            return Some(rows.start + 1);
+        }
+        self.take_any_row(registers, index, rows, lookup)
     }
 
     #[inline(never)]
-    fn take_row(&mut self, registers: &mut [Value], rows: &mut Cursor, lookup: &Lookup<Register>) -> bool {
-        let Some(known) = self.store.known(lookup.relation) else { return false };
-        let index = &known.indexes[rows.of as usize].1;
+    fn take_any_row(
+        &mut self,
+        registers: &mut [Value],
+        index: u32,
+        rows: Range<u32>,
+        lookup: &Lookup<Register>,
+    ) -> Option<u32> {
+        let index = &self.store.known(lookup.relation)?.indexes[index as usize].1;
         for row in rows {
-            let cells = &index.row(row)[lookup.key.len()..];
+            let cells = &index.row(row as usize)[lookup.key.len()..];
             let agrees = lookup.rest.iter().zip(cells).all(|(use_of, cell)| match *use_of {
                 Cell::Compare(register, dimension) => {
                     self.same(*registers.at(register), self.pools.unpack(*cell), dimension)
@@ -234,24 +283,24 @@ impl<'a> Engine<'a> {
                 }
             });
             if agrees {
-                return true;
+                return Some(row + 1);
             }
             self.budget.pass_over();
         }
-        false
+        None
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn has_row(&mut self, registers: &mut [Value], lookup: &Lookup<Register>) -> bool {
-        let mut rows = self.open_rows(registers, lookup);
-        rows.at < rows.end && (lookup.rest.is_empty() || self.take_row(registers, &mut rows, lookup))
+        let Cursor { at, end, of, .. } = self.rows_for(registers, lookup);
+        at < end && (lookup.rest.is_empty() || self.take_any_row(registers, of, at..end, lookup).is_some())
     }
 
     /// `start`, and all that a relation joins to it in either direction.
     #[inline(never)]
     pub(super) fn chain(&mut self, start: Value, relation: DefinitionId) -> Value {
         if self.store.known(relation).is_none_or(|known| known.chains.is_none()) {
-            self.extend(relation, |engine, known| known.chains = Some(engine.find_chains(&known.cells)));
+            self.extend(relation, |pools, known| known.chains = Some(Self::find_chains(pools, &known.cells)));
         }
         let chains = self.store.known(relation).and_then(|known| known.chains.as_deref()).unwrap_or_default();
         let features = start.is_of_features();
@@ -268,10 +317,10 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn find_chains(&mut self, cells: &[u32]) -> Vec<SetId> {
-        let id = |cell: u32| self.pools.members(&Value::of_cell(cell)).first().copied();
+    fn find_chains(pools: &mut Pools, cells: &[u32]) -> Vec<SetId> {
+        let id = |cell: u32| pools.members(&Value::of_cell(cell)).first().copied();
         let links: Vec<_> =
-            cells.chunks_exact(2).filter_map(|row| Some([id(row[0])?, id(row[1])?])).collect();
+            cells.as_chunks::<2>().0.iter().filter_map(|row| Some([id(row[0])?, id(row[1])?])).collect();
         let count = links.iter().flatten().max().map_or(0, |last| *last as usize + 1);
         let (mut joined, mut is_linked) = (UnionFind::<u32>::new(count), vec![false; count]);
         for &[a, b] in &links {
@@ -283,7 +332,7 @@ impl<'a> Engine<'a> {
         members.sort_by_key(|member| roots[*member as usize]);
         let mut chains = vec![SetId::EMPTY; count];
         for group in members.chunk_by(|a, b| roots[*a as usize] == roots[*b as usize]) {
-            let set = self.pools.set_of_sorted(group);
+            let set = pools.set_of_sorted(group);
             group.iter().for_each(|member| chains[*member as usize] = set);
         }
         chains

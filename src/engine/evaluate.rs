@@ -7,9 +7,9 @@ use super::machine::Registers;
 use super::memory::Question;
 use super::value::Value;
 use super::{Engine, FeatureId};
-use crate::graph::NodeId;
 use crate::graph::vocabulary::{Answer, Argument, Call, Meaning, Type};
-use crate::language::code::Register;
+use crate::graph::{NodeId, Sorts};
+use crate::language::code::{Property, Register};
 use crate::language::program::*;
 use crate::language::{Form, Ty};
 use crate::text::write_short_number;
@@ -22,6 +22,31 @@ const GATHER: u32 = 1 << 30;
 const LARGE: usize = 24;
 
 impl<'a> Engine<'a> {
+    #[inline(always)]
+    pub(super) fn read(&mut self, registers: &mut [Value], to: Register, property: Property, of: Register) {
+        let (graph, face) = (self.graph, registers.face(of));
+        let to = &mut registers[usize::from(to)];
+        let Some(face) = face else {
+            *to = Value::None;
+            return;
+        };
+        match property {
+            Property::Normal if graph.is(face, Sorts::PLANE) => *to = Value::Vector(graph.way(face)),
+            Property::Axis if graph.is(face, Sorts::AXIAL) => *to = Value::Vector(graph.way(face)),
+            Property::Leader => *to = Value::Face(graph.leader(face)),
+            Property::Whole => match graph.whole(face) {
+                [only] => *to = Value::Faces(self.pools.set_of_one(only.0)),
+                pieces => *to = self.pooled(pieces.into()),
+            },
+            Property::Area => *to = Value::number(graph.node(face).area),
+            Property::Centroid if graph.node(face).area > 0.0 => {
+                *to = Value::vector(graph.node(face).centroid)
+            }
+            Property::SpotNormal if let Some(normal) = graph.spot_normal(face) => *to = Value::vector(normal),
+            _ => *to = Value::None,
+        }
+    }
+
     #[inline(never)]
     pub(super) fn ask<const N: usize>(
         &mut self,
@@ -170,18 +195,19 @@ impl<'a> Engine<'a> {
         of: &[Register],
     ) {
         let definition = self.program.definition(id);
-        let arguments = || of.iter().map(|register| registers.at(*register));
-        if !definition.costly {
-            let answer = self.call(definition, arguments());
-            return registers.put(to, answer);
+        let changes = definition.reads_features || of.iter().any(|it| registers.at(*it).is_of_features());
+        let mut open = None;
+        if definition.costly {
+            match self.recalled(changes, id.0, registers, of) {
+                Ok(answer) => return registers.put(to, answer),
+                Err(question) => open = Some(question),
+            }
         }
-        let changes = definition.reads_features || arguments().any(Value::is_of_features);
-        let answer = self.recalled(changes, id.0, registers, of).unwrap_or_else(|question| {
-            let answer = self.call(definition, arguments());
-            self.keep(changes, question, &answer);
-            answer
-        });
+        let answer = self.call(definition, of.iter().map(|register| registers.at(*register)));
         registers.put(to, answer);
+        if let Some(question) = open {
+            self.keep(changes, question, registers.at(to));
+        }
     }
 
     /// Whether a test holds, or the least value that a measure has.

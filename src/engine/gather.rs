@@ -52,15 +52,15 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn fold(&mut self, folding: Folding, mark: Cursor) -> Value {
+    pub(super) fn fold(&mut self, to: &mut Value, folding: Folding, mark: Cursor) {
         if matches!(folding, Folding::Faces | Folding::Features) {
-            return self.set_from(mark.at as usize, folding == Folding::Features);
+            *to = self.set_from(mark.at as usize, folding == Folding::Features);
+            return;
         }
         let mut all = std::mem::take(&mut self.collected.values);
-        let folded = self.fold_values(folding, &mut all[mark.of as usize..]);
+        *to = self.fold_values(folding, &mut all[mark.of as usize..]);
         all.truncate(mark.of as usize);
         self.collected.values = all;
-        folded
     }
 
     fn fold_values(&mut self, folding: Folding, values: &mut [Value]) -> Value {
@@ -95,11 +95,12 @@ impl Engine<'_> {
 
     /// Each value is followed by its key.
     fn extreme(&self, values: &[Value], pick: fn(f64, f64) -> f64, dimension: Dimension) -> Value {
-        let keyed = || {
-            values
-                .chunks_exact(2)
-                .filter_map(|pair| if let Value::Number(key) = pair[1] { Some((key, pair[0])) } else { None })
-        };
+        let keyed =
+            || {
+                values.as_chunks::<2>().0.iter().filter_map(|pair| {
+                    if let Value::Number(key) = pair[1] { Some((key, pair[0])) } else { None }
+                })
+            };
         let best = keyed().map(|(key, _)| key).fold(f64::NAN, pick);
         // Rounding noise must not choose among equals.
         let tied = keyed().filter(|(key, _)| self.same(Value::Number(*key), Value::Number(best), dimension));

@@ -32,25 +32,31 @@ impl Index {
         let picked = |row: &[u32]| std::array::from_fn(|at| columns.get(at).map_or(0, |column| row[*column]));
         let mut rows: Vec<[u32; N]> = rows.chunks_exact(width).map(picked).collect();
         let by_face =
-            rows.len() >= (nodes / 8).max(4) && rows.iter().all(|row| Value::face_in(row[0]).is_some());
+            rows.len() >= (nodes / 32).max(3) && rows.iter().all(|row| Value::face_in(row[0]).is_some());
         let face = |row: &[u32; N]| Value::face_in(row[0]).unwrap_or_default();
-        let starts_of = |rows: &[[u32; N]]| crate::graph::starts(nodes, rows.iter().map(face));
+        let mut starts =
+            if by_face { crate::graph::starts(nodes, rows.iter().map(face)) } else { Vec::new() };
         if !rows.is_sorted_by(precedes) {
             if by_face && !rows.is_sorted_by_key(|row| row[0]) {
-                let (mut places, mut dealt) = (starts_of(&rows), rows.clone());
-                for row in &rows {
-                    let place = &mut places[face(row)];
-                    dealt[*place as usize] = *row;
+                let dealt = rows.clone();
+                for row in &dealt {
+                    let place = &mut starts[face(row)];
+                    rows[*place as usize] = *row;
                     *place += 1;
                 }
-                rows = dealt;
+                // Each start has moved on to the next.
+                starts.rotate_right(1);
+                starts[0] = 0;
             }
             for run in rows.chunk_by_mut(|a, b| !by_face || a[0] == b[0]) {
                 run.sort_unstable_by(in_order);
             }
+            let count = rows.len();
             rows.dedup();
+            if by_face && rows.len() < count {
+                starts = crate::graph::starts(nodes, rows.iter().map(face));
+            }
         }
-        let starts = if by_face { starts_of(&rows) } else { Vec::new() };
         Self { count: rows.len() as u32, cells: rows.into_flattened(), stride: N, starts }
     }
 
@@ -71,6 +77,11 @@ impl Index {
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[u32] {
         &self.cells[row * self.stride..][..self.stride]
+    }
+
+    #[inline(always)]
+    pub fn cell(&self, row: usize, column: usize) -> u32 {
+        self.cells[row * self.stride + column]
     }
 
     /// The rows that start with the cells of `key`.

@@ -3,7 +3,7 @@
 use super::value::{Cursor, Value};
 use super::{Engine, Flow, GO_ON, Sink};
 use crate::graph::NodeId;
-use crate::language::code::{Op, Register, Routine};
+use crate::language::code::{Guard, Literal, Op, Register, Routine};
 
 pub(super) trait Registers {
     fn at(&self, register: Register) -> &Value;
@@ -42,7 +42,7 @@ impl Registers for [Value] {
 }
 
 impl<'a> Engine<'a> {
-    /// Lends `work` the routine's registers. They hold whatever their last user left.
+    /// Lends `work` the routine's registers. But for the literals, they hold whatever their last user left.
     #[inline(always)]
     pub(super) fn with_registers<T>(
         &mut self,
@@ -52,6 +52,12 @@ impl<'a> Engine<'a> {
         let mut registers = self.spare_registers.pop().unwrap_or_default();
         if registers.len() < routine.registers {
             registers.resize(routine.registers, Value::None);
+        }
+        for &(register, literal) in &routine.literals {
+            match literal {
+                Literal::Number(number) => registers.put(register, Value::Number(number)),
+                Literal::Text(text) => registers.put(register, Value::Text(text)),
+            }
         }
         let result = work(self, &mut registers[..routine.registers]);
         self.spare_registers.push(registers);
@@ -82,11 +88,12 @@ impl<'a> Engine<'a> {
         r: &mut [Value],
         sink: Sink<'_, 'a>,
     ) -> Flow {
-        let (ops, adjacency) = (&routine.ops[..], &self.graph.adjacency);
+        let (code, adjacency) = (&routine.code[..], &self.graph.adjacency);
         macro_rules! test {
             ($outcome:expr, $when:expr, $label:expr) => {
                 if $outcome == $when {
                     at = $label as usize;
+                    continue;
                 }
             };
         }
@@ -97,21 +104,29 @@ impl<'a> Engine<'a> {
                         r.put($to, value);
                         self.tick()?;
                     }
-                    None => at = $label as usize,
+                    None => {
+                        at = $label as usize;
+                        continue;
+                    }
                 }
             };
         }
         loop {
-            let op = &ops[at];
-            at += 1;
-            match *op {
+            let instruction = &code[at];
+            match instruction.op {
                 Op::Nothing(to) => r.put(to, Value::None),
                 Op::Flag(to, flag) => r.put(to, Value::Flag(flag)),
                 Op::Number(to, number) => r.put(to, Value::Number(number)),
                 Op::Text(to, text) => r.put(to, Value::Text(text)),
                 Op::Copy(to, from) => r.put(to, *r.at(from)),
                 Op::Operate(to, operator, sides) => self.operate_in(r, to, operator, sides),
+                Op::Dot(to, [a, b]) => match (r.at(a), r.at(b)) {
+                    (Value::Vector(a), Value::Vector(b)) => r.put(to, Value::number(a.dot(b))),
+                    _ => r.put(to, Value::None),
+                },
+                Op::Count(to, of) => r.put(to, Value::Number(self.pools.members(r.at(of)).len() as f64)),
                 Op::Apply(to, function, count, of) => self.apply_in(r, to, function, count, of),
+                Op::Read(to, property, of) => self.read(r, to, property, of),
                 Op::Ask1(to, word, of) => self.ask::<1>(r, to, word, &of),
                 Op::Ask2(to, word, of) => self.ask::<2>(r, to, word, &of),
                 Op::Ask3(to, word, of) => self.ask::<3>(r, to, word, &of),
@@ -127,7 +142,7 @@ impl<'a> Engine<'a> {
                 Op::Distinguish(mark, others) => self.collected.distinguish(*r.cursor(mark), others.into()),
                 Op::Fold(to, folding, mark) => {
                     let mark = *r.cursor(mark);
-                    r.put(to, self.fold(folding, mark));
+                    self.fold(&mut r[usize::from(to)], folding, mark);
                 }
                 Op::Extreme(to, of, greatest) => match (*r.at(to), *r.at(of)) {
                     (Value::Number(best), Value::Number(next)) => {
@@ -206,15 +221,10 @@ impl<'a> Engine<'a> {
                     r.put(cursor, Value::Cursor(self.open_faces(r.at(feature))))
                 }
                 Op::NextMember([cursor, to], label) => next!(to, self.next_member(r.cursor(cursor)), label),
-                Op::OpenRows(cursor, lookup) => {
-                    let rows = self.open_rows(r, &routine.lookups[lookup as usize]);
-                    r.put(cursor, Value::Cursor(rows));
-                }
+                Op::OpenRows(cursor, lookup) => self.open_rows(r, cursor, &routine.lookups[lookup as usize]),
                 Op::NextRow(cursor, lookup, label) => {
-                    match self.next_row(r, cursor, &routine.lookups[lookup as usize]) {
-                        true => self.tick()?,
-                        false => at = label as usize,
-                    }
+                    test!(self.next_row(r, cursor, &routine.lookups[lookup as usize]), false, label);
+                    self.tick()?;
                 }
                 Op::OpenPartners(cursor, of, word) => {
                     r.put(cursor, Value::Cursor(self.open_partners(r.face(of), word)))
@@ -234,19 +244,36 @@ impl<'a> Engine<'a> {
                 Op::NextLister([cursor, to], label) => next!(to, self.next_lister(r.cursor(cursor)), label),
                 Op::Share(cursor) => {
                     if self.sharing.is_some() {
-                        return self.share(routine, at, cursor, r, sink);
+                        return self.share(routine, instruction.then as usize, cursor, r, sink);
                     }
                 }
 
-                Op::Jump(label) => at = label as usize,
-                Op::Leave(taken, back, label) => {
+                Op::Jump(_) => {}
+                Op::Leave(taken, back, _) => {
                     r.put(taken, Value::Cursor((back..back).into()));
-                    at = label as usize;
                     self.tick()?;
                 }
-                Op::Resume(taken) => at = r.cursor(taken).at as usize,
+                Op::Resume(taken) => {
+                    at = r.cursor(taken).at as usize;
+                    continue;
+                }
                 Op::Yield => sink(self, &r[..routine.variables])?,
                 Op::End => return GO_ON,
+            }
+            at = instruction.then as usize;
+            match instruction.guard {
+                Guard::Open => {}
+                Guard::Known(of) => test!(r.at(of).is_none(), true, instruction.otherwise),
+                Guard::True(of) => test!(r.at(of).is_true(), false, instruction.otherwise),
+                Guard::Filled(of) => test!(r.cursor(of).is_spent(), true, instruction.otherwise),
+                Guard::Sorted(of, sorts) => {
+                    let sorts = routine.sorts[usize::from(sorts)];
+                    test!(
+                        r.face(of).is_some_and(|node| sorts.has(adjacency.leaf(node))),
+                        false,
+                        instruction.otherwise
+                    )
+                }
             }
         }
     }

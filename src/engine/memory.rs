@@ -51,7 +51,7 @@ pub struct Memory {
 
 impl Memory {
     /// The answer, here or `below`. If there is none, the question awaits [`Self::answer`].
-    #[inline(never)]
+    #[inline(always)]
     pub fn ask_of(
         &mut self,
         below: Option<&Self>,
@@ -59,28 +59,41 @@ impl Memory {
         registers: &[Value],
         of: &[Register],
     ) -> Result<Value, Question> {
-        let start = self.words.len();
-        self.words.push(asked);
-        of.iter().for_each(|register| registers.at(*register).spell(f64::to_bits, &mut self.words));
+        let (start, hash) = (self.words.len(), self.put_question(asked, registers, of));
         let words = &self.words[start..];
-        let hash = hash_of(words);
-        let known = self.find(words, hash).or_else(|| below?.find(words, hash));
+        let known = match self.find(words, hash) {
+            Some(answer) => Some(self.value_of(answer)),
+            None => below.and_then(|below| Some(below.value_of(below.find(words, hash)?))),
+        };
         known.inspect(|_| self.words.truncate(start)).ok_or(Question(start as u32, hash))
     }
 
-    #[inline(always)]
-    fn find(&self, words: &[u32], hash: u32) -> Option<Value> {
+    /// Gives its hash.
+    #[inline(never)]
+    fn put_question(&mut self, asked: u32, registers: &[Value], of: &[Register]) -> u32 {
+        let start = self.words.len();
+        self.words.push(asked);
+        of.iter().for_each(|register| registers.at(*register).spell(f64::to_bits, &mut self.words));
+        hash_of(&self.words[start..])
+    }
+
+    #[inline(never)]
+    fn find(&self, words: &[u32], hash: u32) -> Option<Answer> {
         // What was asked tells how many values follow, so no question is the start of another.
         let is_it = |&(Question(start, its), _): &(Question, Answer)| {
             its == hash
                 && self.words[start as usize..].get(..words.len()).is_some_and(|its| same_words(its, words))
         };
-        let &(_, Answer(bits)) = self.answers.find(spread(hash), is_it)?;
-        Some(match bits >> 32 {
+        self.answers.find(spread(hash), is_it).map(|(_, answer)| *answer)
+    }
+
+    #[inline(always)]
+    fn value_of(&self, Answer(bits): Answer) -> Value {
+        match bits >> 32 {
             CELL => Value::of_cell(bits as u32),
             VECTOR => Value::Vector(self.vectors[bits as u32 as usize]),
             _ => Value::Number(f64::from_bits(bits)),
-        })
+        }
     }
 
     /// Takes back the latest question.
@@ -106,8 +119,15 @@ impl Memory {
         self.answers.insert_unique(spread(question.1), (question, answer), hash);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
+    /// Keeps its room, unless that is large.
     pub fn clear(&mut self) {
-        if !self.words.is_empty() {
+        if self.answers.capacity() > 4096 {
+            *self = Self::default();
+        } else if !self.is_empty() {
             self.answers.clear();
             self.words.clear();
             self.vectors.clear();

@@ -35,6 +35,7 @@ use std::ops::ControlFlow;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vocabulary::Word;
+use crate::language::code::Routine;
 use crate::language::program::{Clause, Definition, DefinitionId, RuleId};
 use crate::language::{Form, Program};
 use crate::options::Limits;
@@ -136,7 +137,7 @@ impl<'a> Engine<'a> {
 
     /// Frees the relations and the remembered answers. Any that is asked for is worked out anew.
     pub fn release(&mut self) {
-        self.memory = Default::default();
+        (self.memory, self.passed) = Default::default();
         self.store.to_mut().forget(self.program, |_| true);
     }
 
@@ -186,11 +187,15 @@ impl<'a> Engine<'a> {
             all => all.iter().min_by_key(|(sorts, _)| self.graph.adjacency.count_of(*sorts)),
         };
         let Some((_, routine)) = search else { return };
-        let outer = std::mem::take(&mut self.passed);
+        let routine: &Routine = routine;
+        let outer = (!self.passed.is_empty()).then(|| std::mem::take(&mut self.passed));
         let _ = self.with_registers(routine, |engine, registers| {
             registers[..routine.variables].fill(Value::None);
             engine.execute(routine, 0, registers, sink)
         });
-        self.passed = outer;
+        match outer {
+            Some(outer) => self.passed = outer,
+            None => self.passed.clear(),
+        }
     }
 }

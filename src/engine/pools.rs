@@ -25,8 +25,8 @@ struct Pool<T> {
 impl<T: Clone + Eq + Hash> Pool<T> {
     fn number(&mut self, item: T) -> u32 {
         if self.items.capacity() == 0 {
-            self.items.reserve(56);
-            self.numbers.reserve(56);
+            self.items.reserve(112);
+            self.numbers.reserve(112);
         }
         *self.numbers.entry(item).or_insert_with_key(|item| {
             self.items.push(item.clone());
@@ -150,6 +150,11 @@ impl<'a> Pools<'a> {
         self.set_of_sorted(&members[..count])
     }
 
+    #[inline(always)]
+    pub fn set_of_one(&mut self, member: u32) -> SetId {
+        self.made.sets.known_lone(member).unwrap_or_else(|| self.set_of_sorted(&[member]))
+    }
+
     #[inline(never)]
     pub fn set_of_sorted(&mut self, members: &[u32]) -> SetId {
         self.made.sets.id(members, self.below.map(|below| &below.made.sets))
@@ -178,7 +183,7 @@ impl<'a> Pools<'a> {
     pub fn as_set(&mut self, value: Value) -> SetId {
         match value {
             Value::Faces(set) | Value::Features(set) => set,
-            Value::Face(NodeId(id)) | Value::Feature(FeatureId(id)) => self.set_of_sorted(&[id]),
+            Value::Face(NodeId(id)) | Value::Feature(FeatureId(id)) => self.set_of_one(id),
             _ => SetId::EMPTY,
         }
     }

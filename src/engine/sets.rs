@@ -16,7 +16,7 @@ impl SetId {
 /// Whether a sorted set has a member.
 #[inline]
 pub fn holds(set: &[u32], member: u32) -> bool {
-    if set.len() <= 8 { set.iter().any(|it| *it == member) } else { set.binary_search(&member).is_ok() }
+    if set.len() <= 8 { set.contains(&member) } else { set.binary_search(&member).is_ok() }
 }
 
 pub struct Sets {
@@ -27,7 +27,9 @@ pub struct Sets {
     /// The same, in the type that the words of the vocabulary take.
     nodes: Vec<NodeId>,
     starts: Vec<u32>,
-    /// Each with its hash.
+    /// By member: the set that has only it, or else the empty one.
+    lone: Vec<SetId>,
+    /// The others, each with its hash.
     known: HashTable<(SetId, u32)>,
 }
 
@@ -36,7 +38,7 @@ impl Sets {
         let mut starts = Vec::with_capacity(256);
         starts.resize(if first == 0 { 2 } else { 1 }, 0);
         let (members, nodes) = (Vec::with_capacity(1024), Vec::with_capacity(1024));
-        Self { first, members, nodes, starts, known: HashTable::with_capacity(224) }
+        Self { first, members, nodes, starts, lone: Vec::new(), known: HashTable::with_capacity(224) }
     }
 
     /// The id that the next will get.
@@ -47,12 +49,35 @@ impl Sets {
     /// `members` rise.
     #[inline]
     pub fn id(&mut self, members: &[u32], below: Option<&Self>) -> SetId {
-        if members.is_empty() {
-            return SetId::EMPTY;
+        match *members {
+            [] => return SetId::EMPTY,
+            [only] => {
+                let known = self.known_lone(only).or_else(|| below?.known_lone(only));
+                return known.unwrap_or_else(|| self.add_lone(only));
+            }
+            _ => {}
         }
         let hash = hash_of(members);
         let known = self.find(members, hash).or_else(|| below?.find(members, hash));
-        known.unwrap_or_else(|| self.add(members, hash))
+        known.unwrap_or_else(|| {
+            let id = self.add(members);
+            self.known.insert_unique(spread(hash), (id, hash), |it| spread(it.1));
+            id
+        })
+    }
+
+    #[inline(always)]
+    pub fn known_lone(&self, member: u32) -> Option<SetId> {
+        self.lone.get(member as usize).copied().filter(|id| *id != SetId::EMPTY)
+    }
+
+    fn add_lone(&mut self, member: u32) -> SetId {
+        let (at, id) = (member as usize, self.add(&[member]));
+        if at >= self.lone.len() {
+            self.lone.resize(at + 64, SetId::EMPTY);
+        }
+        self.lone[at] = id;
+        id
     }
 
     #[inline]
@@ -61,12 +86,12 @@ impl Sets {
         self.known.find(spread(hash), is_it).map(|found| found.0)
     }
 
-    fn add(&mut self, members: &[u32], hash: u32) -> SetId {
+    #[inline(always)]
+    fn add(&mut self, members: &[u32]) -> SetId {
         let id = SetId(self.end());
         self.members.extend_from_slice(members);
         self.nodes.extend(members.iter().map(|member| NodeId(*member)));
         self.starts.push(self.members.len() as u32);
-        self.known.insert_unique(spread(hash), (id, hash), |it| spread(it.1));
         id
     }
 

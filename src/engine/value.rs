@@ -8,7 +8,9 @@ use crate::geometry::Vec3;
 use crate::graph::NodeId;
 use crate::language::program::{COLUMNS, TextId};
 
+/// With a tag as wide as the ids, a value is copied in aligned halves.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u32)]
 pub enum Value {
     None,
     Flag(bool),
@@ -32,6 +34,13 @@ pub struct Cursor {
     pub end: u32,
     pub of: u32,
     pub note: u32,
+}
+
+impl Cursor {
+    #[inline(always)]
+    pub fn is_spent(&self) -> bool {
+        self.at >= self.end
+    }
 }
 
 impl From<Range<u32>> for Cursor {

@@ -11,6 +11,7 @@ use crate::engine::{Engine, Entry, FeatureId, SetId, Value};
 use crate::geometry::Vec3;
 use crate::graph::NodeId;
 use crate::language::program::{Rule, Special};
+use crate::parallel::map_all;
 use crate::part::FaceNumber;
 
 pub struct Listing {
@@ -165,7 +166,7 @@ impl Listing {
         for (index, tolerance) in body.tolerances.iter().enumerate() {
             tolerance.faces.iter().for_each(|face| toleranced.entry(*face).or_default().push(index));
         }
-        let features = self.order.iter().zip(&ids).map(|(id, name)| {
+        let features = map_all(&Vec::from_iter(self.order.iter().zip(&ids)), |&(id, name)| {
             let mut feature = self.feature(engine, engine.ledger.entry(*id), &ids);
             let indexes: std::collections::BTreeSet<_> =
                 feature.faces.iter().filter_map(|face| toleranced.get(face)).flatten().collect();
@@ -180,7 +181,7 @@ impl Listing {
         BodyFeatures {
             name: body.name.clone(),
             placements: body.placements.clone(),
-            features: features.collect(),
+            features,
             stock: left(true),
             unexplained: left(false),
             tolerances: body.tolerances.clone(),
@@ -263,7 +264,7 @@ fn label(engine: &Engine, entry: &Entry) -> Option<String> {
                 added += &format!("[, {name} {{{name}}}]");
             }
         }
-        own.map(|(_, template)| format!("{template}{added}"))
+        own.map(|(_, template)| [template.as_str(), &added].concat())
     })
 }
 

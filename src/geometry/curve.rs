@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{Frame, NurbsCurve, Vec3};
+use super::{Frame, NurbsCurve, Vec3, atan2, sin_cos};
 
 /// A curve in space. Every other kind that a format knows becomes one of these.
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ impl Curve {
                 (frame.origin + radial * *radius, tangent * *radius)
             }
             Self::Ellipse { frame, a, b } => {
-                let (sin, cos) = t.sin_cos();
+                let (sin, cos) = sin_cos(t);
                 let (x, y) = (frame.x * *a, frame.y * *b);
                 (frame.origin + x * cos + y * sin, y * cos - x * sin)
             }
@@ -59,11 +59,11 @@ impl Curve {
             Self::Line { origin, direction } => (point - origin).dot(direction),
             Self::Circle { frame, .. } => {
                 let local = frame.local(point);
-                local.y.atan2(local.x)
+                atan2(local.y, local.x)
             }
             Self::Ellipse { frame, a, b } => {
                 let local = frame.local(point);
-                (local.y / b).atan2(local.x / a)
+                atan2(local.y / b, local.x / a)
             }
             Self::Nurbs(nurbs) => nurbs.parameter(point),
         }

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix2, Matrix3, SMatrix, SVector};
 
-use super::{Frame, Surface, Vec2, Vec3};
+use super::{Frame, Surface, Vec2, Vec3, sin_cos};
 
 /// A point of a surface with the unit normal there.
 #[derive(Clone, Copy, Debug)]
@@ -117,7 +117,7 @@ fn distance(surface: &Surface, local: &Vec3) -> (f64, Vec3, f64) {
     match *surface {
         Surface::Cylinder { radius, .. } => (r - radius, radial, 0.0),
         Surface::Cone { radius, half_angle, .. } => {
-            let (sin, cos) = half_angle.sin_cos();
+            let (sin, cos) = sin_cos(half_angle);
             (
                 (r - radius) * cos - local.z * sin,
                 radial * cos - Vec3::z() * sin,

@@ -1,6 +1,6 @@
 //! Right-handed coordinate frames and axes.
 
-use super::Vec3;
+use super::{Vec3, sin_cos};
 
 /// An origin with three orthonormal, right-handed directions.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +48,7 @@ impl Frame {
 
     /// The unit vectors away from z and around z, at `angle` from x.
     pub fn radial_and_tangent(&self, angle: f64) -> (Vec3, Vec3) {
-        let (sin, cos) = angle.sin_cos();
+        let (sin, cos) = sin_cos(angle);
         (self.x * cos + self.y * sin, self.y * cos - self.x * sin)
     }
 

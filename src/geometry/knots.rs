@@ -1,5 +1,7 @@
 //! A spline's knots, and the basis functions that act at a parameter.
 
+use wide::f64x4;
+
 /// No CAD system goes beyond this, and evaluation grows with its square.
 const HIGHEST_DEGREE: usize = 64;
 
@@ -7,7 +9,7 @@ const HIGHEST_DEGREE: usize = 64;
 /// geometry passes through here, so the usual orders get unrolled copies.
 macro_rules! with_order {
     ($knots:expr, $N:ident => $work:expr) => {
-        with_order!($knots.degree + 1, $N => $work; 2 3 4 6; 9 65)
+        with_order!($knots.degree + 1, $N => $work; 2 3 4; 16 65)
     };
     ($order:expr, $N:ident => $work:expr; $($exact:literal)*; $most:literal $all:literal) => {
         match $order {
@@ -20,11 +22,14 @@ macro_rules! with_order {
 pub(super) use with_order;
 
 /// With room for fewer terms than this, the order is exactly that room.
-const EXACT_BELOW: usize = 9;
+const EXACT_BELOW: usize = 5;
+
+/// The most terms of a span that is kept as a polynomial. More would lose digits.
+const MOST_POWERS: usize = 16;
 
 /// The value and the slope of each basis function that acts at a parameter.
 pub(super) struct Basis<const N: usize> {
-    /// The first pole that acts.
+    /// The first pole that acts, or the first power.
     pub first: usize,
     order: usize,
     terms: [[f64; 2]; N],
@@ -45,6 +50,18 @@ pub(super) struct Knots {
     /// The spline ends where it starts, so parameters wrap round.
     pub closed: bool,
     domain: [f64; 2],
+    /// Where the degree is high: the spans, which are then evaluated by their [`powers`](Self::powers).
+    spans: Box<[Span]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Span {
+    /// The index of the knot that it starts at.
+    knot: usize,
+    end: f64,
+    middle: f64,
+    /// What takes its half width to 1.
+    scale: f64,
 }
 
 impl Knots {
@@ -60,7 +77,68 @@ impl Knots {
         if !values.iter().all(|k| k.is_finite()) || !values.is_sorted() || values[degree] >= values[poles] {
             return Err("a spline's knots do not rise".into());
         }
-        Ok(Self { degree, domain: [values[degree], values[poles]], values, closed: false })
+        let span = |knot: usize| {
+            let (start, end) = (values[knot], values[knot + 1]);
+            (end > start).then(|| Span { knot, end, middle: start.midpoint(end), scale: 2.0 / (end - start) })
+        };
+        let spans = || (degree..poles).filter_map(span);
+        // High degrees mostly come with repeated knots, so that powers take little more room than poles.
+        let pays = (EXACT_BELOW..=MOST_POWERS).contains(&(degree + 1))
+            && spans().count() * (degree + 1) <= 4 * poles
+            && spans().all(|span| span.scale < 1e12);
+        let spans = if pays { spans().collect() } else { Box::default() };
+        Ok(Self { degree, domain: [values[degree], values[poles]], values, closed: false, spans })
+    }
+
+    pub fn uses_powers(&self) -> bool {
+        !self.spans.is_empty()
+    }
+
+    /// How many points the terms of all bases weigh: poles, or else powers.
+    #[inline(always)]
+    pub fn points(&self) -> usize {
+        if self.uses_powers() { self.spans.len() * (self.degree + 1) } else { self.poles() }
+    }
+
+    /// Gives `put` each span's Taylor coefficients about its middle, with their places. Evaluating
+    /// those grows with the degree, and not with its square.
+    pub fn powers(&self, pole: impl Fn(usize) -> f64x4, mut put: impl FnMut(usize, f64x4)) {
+        let p = self.degree;
+        // By degree: the basis functions' values in the middle, and the inverse widths that they stand on.
+        let (mut values, mut narrowness) =
+            ([[0.0; MOST_POWERS]; MOST_POWERS], [[0.0; MOST_POWERS]; MOST_POWERS]);
+        let mut poles = [f64x4::ZERO; MOST_POWERS];
+        values[0][0] = 1.0;
+        for (at, &Span { knot, middle, scale, .. }) in self.spans.iter().enumerate() {
+            let near = &self.values[knot + 1 - p..][..2 * p];
+            for j in 1..p + 1 {
+                let mut carried = 0.0;
+                for (r, (left, right)) in near[p - j..p].iter().zip(&near[p..]).enumerate() {
+                    narrowness[j][r] = 1.0 / (right - left);
+                    let share = values[j - 1][r] * narrowness[j][r];
+                    (values[j][r], carried) = (carried + (right - middle) * share, (middle - left) * share);
+                }
+                values[j][j] = carried;
+            }
+            poles[..=p].iter_mut().enumerate().for_each(|(r, own)| *own = pole(knot - p + r));
+            for (power, j) in (0..p + 1).rev().enumerate() {
+                let terms = poles.iter().zip(&values[j][..=j]);
+                put(at * (p + 1) + power, terms.fold(f64x4::ZERO, |sum, (pole, value)| sum + *pole * *value));
+                // The poles of the next derivative.
+                let factor = j as f64 / ((power + 1) as f64 * scale);
+                (0..j).for_each(|r| poles[r] = (poles[r + 1] - poles[r]) * (narrowness[j][r] * factor));
+            }
+        }
+    }
+
+    /// Where powers are used: the place of the first that acts at `t`, and `t` and its rate on a
+    /// scale that runs from −1 to 1 over the span.
+    #[inline(always)]
+    pub fn in_span(&self, t: f64) -> (usize, f64, f64) {
+        let t = self.confine(t);
+        let at = self.spans[..self.spans.len() - 1].partition_point(|span| span.end <= t);
+        let Span { middle, scale, .. } = self.spans[at];
+        (at * (self.degree + 1), (t - middle) * scale, scale)
     }
 
     pub fn poles(&self) -> usize {
@@ -126,6 +204,15 @@ impl Knots {
     /// By the recurrence of Cox and de Boor, from the knots on either side of `t`.
     #[inline(always)]
     pub fn basis<const N: usize>(&self, t: f64) -> Basis<N> {
+        if N == MOST_POWERS && self.uses_powers() {
+            let (first, s, scale) = self.in_span(t);
+            let (mut terms, mut next, mut rate) = ([[0.0; 2]; N], [1.0, 0.0], 0.0);
+            for term in &mut terms[..=self.degree] {
+                rate += scale;
+                (*term, next) = (next, [next[0] * s, next[0] * rate]);
+            }
+            return Basis { first, order: self.degree + 1, terms };
+        }
         let (t, p) = (self.confine(t), if N < EXACT_BELOW { N - 1 } else { self.degree });
         let span = self.span(t);
         let near = &self.values[span + 1 - p..][..2 * p];

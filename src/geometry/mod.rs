@@ -1,5 +1,6 @@
 //! Curves and surfaces, in millimetres and radians. Nothing here knows of files or faces.
 
+mod angles;
 mod bezier;
 mod build;
 mod curve;
@@ -17,6 +18,7 @@ mod tolerance;
 mod true_curve;
 mod true_surface;
 
+pub use angles::{atan2, sin_cos, tan};
 pub use curve::Curve;
 pub use frame::{Axis, Frame};
 pub use nearest::Foot;

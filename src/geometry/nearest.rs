@@ -14,7 +14,7 @@ const ON: f64 = 1e-6;
 const NEAR: f64 = 2e-2;
 const STARTS: usize = 6;
 /// A step of fewer millimetres than this misses by about its square, so it is not checked.
-const LAST_STEP: f64 = 3e-5;
+const LAST_STEP: f64 = 3e-4;
 
 /// Where a search on a surface has ended. The next, for a point near by, starts with what it knows.
 #[derive(Clone, Copy)]
@@ -107,6 +107,9 @@ impl NurbsSurface {
         if let Some((_, foot)) = hinted.filter(|(gap, _)| *gap < NEAR) {
             return foot;
         }
+        if let Some(foot) = hint.is_none().then(|| self.foot_from_border(point)).flatten() {
+            return foot;
+        }
         // Chords along the longer side of the mesh's cells; nodes alone mislead on a long, thin surface.
         let chords = self.mesh().iter().flat_map(|line| line.windows(2)).map(|w| {
             let (gap, share) = from_chord(point, &w[0].1, &w[1].1);
@@ -115,6 +118,16 @@ impl NurbsSurface {
         let found = best(chords, |uv| self.descend(point, self.start_at(uv)));
         let found = found.unwrap_or_else(|| (f64::INFINITY, self.start_at(Vec2::zeros())));
         hinted.filter(|hinted| hinted.0 <= found.0 + 1e-9).unwrap_or(found).1
+    }
+
+    /// Most patches are simple, and most points sought on them lie near a corner. That spares the mesh.
+    fn foot_from_border(&self, point: &Vec3) -> Option<Foot> {
+        let [us, vs] = self.domain().map(|[low, high]| [0.05, 0.95].map(|share| low + (high - low) * share));
+        let starts = us.into_iter().flat_map(|u| vs.map(|v| Vec2::new(u, v)));
+        let by_gap = starts.map(|uv| ((self.point(uv) - point).norm_squared(), uv));
+        let start = by_gap.filter(|_| self.periods() == [None; 2]).min_by(|a, b| a.0.total_cmp(&b.0))?.1;
+        let (gap, foot) = self.descend(point, self.start_at(start));
+        (gap < NEAR / 10.0).then_some(foot)
     }
 
     fn descend(&self, point: &Vec3, start: Foot) -> (f64, Foot) {

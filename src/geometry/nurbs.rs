@@ -67,6 +67,8 @@ const MESH: usize = 48;
 pub struct NurbsCurve {
     knots: Knots,
     poles: Vec<Vector4<f64>>,
+    /// Empty unless the knots use powers.
+    powers: Box<[f64x4]>,
     polygon: OnceLock<Vec<(f64, Vec3)>>,
 }
 
@@ -78,19 +80,24 @@ impl NurbsCurve {
         poles: &[Vec3],
         weights: Option<&[f64]>,
     ) -> Result<Self, String> {
-        let mut curve = Self {
-            knots: Knots::new(degree, knots, poles.len())?,
-            poles: homogeneous(poles, weights)?,
-            polygon: OnceLock::new(),
-        };
+        let mut curve = Self::of(Knots::new(degree, knots, poles.len())?, homogeneous(poles, weights)?);
         let [start, end] = curve.domain().map(|t| curve.point(t));
         curve.knots.closed = poles.len() > 2 && (start - end).norm() < CLOSURE;
         Ok(curve)
     }
 
+    fn of(knots: Knots, poles: Vec<Vector4<f64>>) -> Self {
+        let mut powers = Vec::new();
+        if knots.uses_powers() {
+            powers.reserve_exact(knots.points());
+            knots.powers(|at| lanes(&poles[at]), |_, power| powers.push(power));
+        }
+        Self { knots, poles, powers: powers.into(), polygon: OnceLock::new() }
+    }
+
     /// The same curve after an affine map of space.
     pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
-        Self { knots: self.knots.clone(), poles: mapped(&self.poles, map), polygon: OnceLock::new() }
+        Self::of(self.knots.clone(), mapped(&self.poles, map))
     }
 
     pub fn degree(&self) -> usize {
@@ -170,6 +177,13 @@ impl NurbsCurve {
 
     #[inline(always)]
     fn sums<const N: usize>(&self, t: f64) -> [f64x4; 2] {
+        if N > 4 && self.knots.uses_powers() {
+            let (first, s, scale) = self.knots.in_span(t);
+            let falling = self.powers[first..=first + self.degree()].iter().rev();
+            let [sum, rate] =
+                falling.fold([f64x4::ZERO; 2], |[sum, rate], power| [sum * s + *power, rate * s + sum]);
+            return [sum, rate * scale];
+        }
         let basis = self.knots.basis::<N>(t);
         weighted(self.poles[basis.first..][..basis.terms().len()].iter().map(lanes), basis.terms())
     }
@@ -192,6 +206,8 @@ type Row<'b> = (usize, &'b [[f64; 2]]);
 pub struct NurbsSurface {
     knots: [Knots; 2],
     poles: Vec<Vector4<f64>>,
+    /// What stands for the poles, if the knots use powers either way.
+    powers: Vec<Vector4<f64>>,
     mesh: OnceLock<Vec<Vec<(Vec2, Vec3)>>>,
 }
 
@@ -209,7 +225,7 @@ impl NurbsSurface {
         }
         let [u, v] = knots;
         let knots = [Knots::new(degrees[0], u, counts[0])?, Knots::new(degrees[1], v, counts[1])?];
-        let mut surface = Self { knots, poles: homogeneous(poles, weights)?, mesh: OnceLock::new() };
+        let mut surface = Self::of(knots, homogeneous(poles, weights)?);
         for along in 0..2 {
             let [low, high] = surface.knots[1 - along].domain();
             surface.knots[along].closed = [0.0, 0.37, 1.0].iter().all(|share| {
@@ -222,9 +238,40 @@ impl NurbsSurface {
         Ok(surface)
     }
 
+    fn of(knots: [Knots; 2], poles: Vec<Vector4<f64>>) -> Self {
+        let ([u, v], mut powers) = (&knots, Vec::new());
+        let width = v.points();
+        if v.uses_powers() {
+            powers = vec![Vector4::zeros(); u.poles() * width];
+            for (row, powers) in poles.chunks(v.poles()).zip(powers.chunks_mut(width)) {
+                v.powers(|at| lanes(&row[at]), |at, power| powers[at] = power.to_array().into());
+            }
+        }
+        if u.uses_powers() {
+            let (rows, mut all) = (
+                if powers.is_empty() { &poles } else { &powers },
+                vec![Vector4::zeros(); u.points() * width],
+            );
+            for column in 0..width {
+                u.powers(
+                    |at| lanes(&rows[at * width + column]),
+                    |at, power| all[at * width + column] = power.to_array().into(),
+                );
+            }
+            powers = all;
+        }
+        Self { knots, poles, powers, mesh: OnceLock::new() }
+    }
+
+    /// What the bases weigh, and how many of those make a row.
+    #[inline(always)]
+    fn points(&self) -> (&[Vector4<f64>], usize) {
+        (if self.powers.is_empty() { &self.poles } else { &self.powers }, self.knots[1].points())
+    }
+
     /// The same surface after an affine map of space.
     pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
-        Self { knots: self.knots.clone(), poles: mapped(&self.poles, map), mesh: OnceLock::new() }
+        Self::of(self.knots.clone(), mapped(&self.poles, map))
     }
 
     pub fn domain(&self) -> [[f64; 2]; 2] {
@@ -270,14 +317,15 @@ impl NurbsSurface {
     #[inline(never)]
     fn along_v_of<const N: usize>(&self, row: Row, vs: &[f64], visit: &mut dyn FnMut([Vec3; 3])) {
         let (mut first, mut poles) = (usize::MAX, [[f64x4::ZERO; 2]; N]);
+        let (points, width) = self.points();
         for &v in vs {
             let column = self.knots[1].basis::<N>(v);
             let poles = &mut poles[..column.terms().len()];
             if column.first != first {
                 first = column.first;
                 for (at, pole) in poles.iter_mut().enumerate() {
-                    let across = self.poles[row.0 * self.knots[1].poles() + first + at..].iter();
-                    *pole = weighted(across.step_by(self.knots[1].poles()).map(lanes), row.1);
+                    let across = points[row.0 * width + first + at..].iter();
+                    *pole = weighted(across.step_by(width).map(lanes), row.1);
                 }
             }
             let [sum, dv] = weighted(poles.iter().map(|pole| pole[0]), column.terms());
@@ -310,9 +358,9 @@ impl NurbsSurface {
 
     #[inline(always)]
     fn blend<const N: usize, const RATES: bool>(&self, (first, terms): Row, column: &Basis<N>) -> [f64x4; 3] {
-        let ([mut sum, mut du, mut dv], width) = ([f64x4::ZERO; 3], self.knots[1].poles());
+        let ([mut sum, mut du, mut dv], (points, width)) = ([f64x4::ZERO; 3], self.points());
         for (i, &[value, slope]) in terms.iter().enumerate() {
-            let poles = &self.poles[(first + i) * width + column.first..][..column.terms().len()];
+            let poles = &points[(first + i) * width + column.first..][..column.terms().len()];
             let [row, row_rate] = weighted(poles.iter().map(lanes), column.terms());
             sum += row * value;
             if RATES {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Axis, Frame, Surface, Vec3};
+use super::{Axis, Frame, Surface, Vec3, tan};
 
 /// Distances along a line, in no order.
 pub type Crossings = SmallVec<f64, 4>;
@@ -21,7 +21,7 @@ impl Surface {
                 roots_of_quadratic([radial[0] - radius * radius, radial[1], radial[2]])
             }
             Self::Cone { radius, half_angle, .. } => {
-                let (r, rate) = (radius + p.z * half_angle.tan(), d.z * half_angle.tan());
+                let (r, rate) = (radius + p.z * tan(half_angle), d.z * tan(half_angle));
                 let mut roots = roots_of_quadratic([
                     radial[0] - r * r,
                     radial[1] - 2.0 * r * rate,

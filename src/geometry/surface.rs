@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{Frame, NurbsSurface, Vec2, Vec3};
+use super::{Frame, NurbsSurface, Vec2, Vec3, atan2, sin_cos, tan};
 
 #[derive(Clone, Debug)]
 pub enum Surface {
@@ -84,14 +84,14 @@ impl Surface {
             [frame.origin + radial * r + frame.z * z, tangent * r, radial * dr + frame.z * dz]
         };
         let tube = |frame: &Frame, major: f64, minor: f64| {
-            let (sin, cos) = uv.y.sin_cos();
+            let (sin, cos) = sin_cos(uv.y);
             swept(frame, major + minor * cos, minor * sin, -minor * sin, minor * cos)
         };
         match self {
             Self::Plane { frame } => [frame.origin + frame.x * uv.x + frame.y * uv.y, frame.x, frame.y],
             Self::Cylinder { frame, radius } => swept(frame, *radius, uv.y, 0.0, 1.0),
             Self::Cone { frame, radius, half_angle } => {
-                let slope = half_angle.tan();
+                let slope = tan(*half_angle);
                 swept(frame, radius + uv.y * slope, uv.y, slope, 1.0)
             }
             Self::Sphere { frame, radius } => tube(frame, 0.0, *radius),
@@ -119,7 +119,7 @@ impl Surface {
 
     fn curved_normal(&self, uv: Vec2) -> Vec3 {
         let tilted = |frame: &Frame, latitude: f64| {
-            let (sin, cos) = latitude.sin_cos();
+            let (sin, cos) = sin_cos(latitude);
             frame.radial_and_tangent(uv.x).0 * cos + frame.z * sin
         };
         match self {
@@ -154,14 +154,14 @@ impl Surface {
         let radius_here = || local.xy().norm();
         let v = match self {
             Self::Cone { radius, half_angle, .. } => {
-                let slope = half_angle.tan();
+                let slope = tan(*half_angle);
                 (local.z + (radius_here() - radius) * slope) / (1.0 + slope * slope)
             }
-            Self::Sphere { .. } => local.z.atan2(radius_here()),
-            Self::Torus { major, .. } => local.z.atan2(radius_here() - major),
+            Self::Sphere { .. } => atan2(local.z, radius_here()),
+            Self::Torus { major, .. } => atan2(local.z, radius_here() - major),
             _ => local.z,
         };
-        Vec2::new(local.y.atan2(local.x), v)
+        Vec2::new(atan2(local.y, local.x), v)
     }
 
     /// The periods in u and v, where the surface closes on itself.

@@ -344,3 +344,48 @@ fn inconsistent_splines_are_refused() {
     assert!(NurbsCurve::new(1, vec![0.0, 0.0, 1.0, 1.0], &poles, Some(&[1.0, 0.0])).is_err());
     assert!(Curve::polyline(&[]).is_err() && Curve::polyline(&[Vec3::x(), Vec3::x() * f64::NAN]).is_err());
 }
+
+/// By the definition of the basis functions, with homogeneous poles.
+fn by_definition(degree: usize, knots: &[f64], t: f64, pole: impl Fn(usize) -> [f64; 4]) -> [f64; 4] {
+    let mut basis: Vec<f64> = knots.windows(2).map(|span| f64::from(span[0] <= t && t < span[1])).collect();
+    for p in 1..=degree {
+        let ramp =
+            |i: usize| if knots[i + p] > knots[i] { (t - knots[i]) / (knots[i + p] - knots[i]) } else { 0.0 };
+        basis =
+            (0..basis.len() - 1).map(|i| ramp(i) * basis[i] + (1.0 - ramp(i + 1)) * basis[i + 1]).collect();
+    }
+    std::array::from_fn(|at| basis.iter().enumerate().map(|(i, share)| share * pole(i)[at]).sum())
+}
+
+#[test]
+fn splines_of_every_degree_have_the_points_and_slopes_of_their_definition() {
+    let mut rng = Rng::with_seed(22);
+    for degrees in (1..=17).flat_map(|degree| [[degree, 3], [2, degree], [degree, 8]]) {
+        // Single knots and repeated ones, which are evaluated in different ways.
+        let knots = degrees.map(|degree| {
+            let inner =
+                [0.1, 0.15, 0.5, 0.7].map(|knot| vec![knot; rng.choice([1, degree.max(2) - 1]).unwrap()]);
+            [vec![0.0; degree + 1], inner.concat(), vec![1.0; degree + 1]].concat()
+        });
+        let counts = [0, 1].map(|at| knots[at].len() - degrees[at] - 1);
+        let poles: Vec<_> = (0..counts[0] * counts[1]).map(|_| vector(&mut rng) * 100.0).collect();
+        let weights: Vec<_> = poles.iter().map(|_| 0.5 + rng.f64()).collect();
+        let pole = |at: usize| (poles[at] * weights[at]).push(weights[at]).into();
+        let place = |[x, y, z, w]: [f64; 4]| Vec3::new(x, y, z) / w;
+        let row = |i: usize, v: f64| by_definition(degrees[1], &knots[1], v, |j| pole(i * counts[1] + j));
+        let wanted = |u: f64, v: f64| place(by_definition(degrees[0], &knots[0], u, |i| row(i, v)));
+        let surface = NurbsSurface::new(degrees, knots.clone(), counts, &poles, Some(&weights)).unwrap();
+        let first = (&poles[..counts[1]], Some(&weights[..counts[1]]));
+        let border = NurbsCurve::new(degrees[1], knots[1].clone(), first.0, first.1).unwrap();
+
+        let (u, v, step) = (0.2 + 0.7 * rng.f64(), 0.01 + 0.98 * rng.f64(), 1e-7);
+        let slopes = [wanted(u + step, v) - wanted(u - step, v), wanted(u, v + step) - wanted(u, v - step)];
+        let found = surface.derivatives(Vec2::new(u, v));
+        assert!((found[0] - wanted(u, v)).norm() < 1e-9, "{degrees:?}");
+        assert!((0..2).all(|at| (found[at + 1] - slopes[at] / (2.0 * step)).norm() < 1e-3), "{degrees:?}");
+        surface.for_grid(&[u], &[v], |seen| assert!((0..3).all(|at| (seen[at] - found[at]).norm() < 1e-7)));
+        let (point, rate) = border.point_and_derivative(v);
+        assert!((point - place(row(0, v))).norm() < 1e-9, "{degrees:?}");
+        assert!((rate - (place(row(0, v + step)) - place(row(0, v - step))) / (2.0 * step)).norm() < 1e-3);
+    }
+}

@@ -40,21 +40,30 @@ impl Adjacency {
     /// `edges` names each pair of distinct nodes at most once.
     pub fn new(leaves: Vec<Leaf>, edges: impl IntoIterator<Item = (NodeId, NodeId, Convexity)>) -> Self {
         let seen = |node: NodeId, kind| Neighbour { leaf: leaves[node.index()], kind, node };
-        let mut arcs: Vec<_> =
-            edges.into_iter().flat_map(|(a, b, kind)| [(a, seen(b, kind)), (b, seen(a, kind))]).collect();
-        arcs.sort_unstable();
+        let edges: Vec<_> = edges.into_iter().collect();
+        let arcs = starts(leaves.len(), edges.iter().flat_map(|(a, b, _)| [a.index(), b.index()]));
+        let nobody = Neighbour { leaf: Leaf::UNKNOWN, kind: Convexity::Mixed, node: NodeId(0) };
+        let (mut neighbours, mut places) = (vec![nobody; 2 * edges.len()], arcs.clone());
+        let mut around = vec![Sorts(0); leaves.len()];
+        for (a, b, kind) in edges {
+            for (node, neighbour) in [(a.index(), seen(b, kind)), (b.index(), seen(a, kind))] {
+                neighbours[places[node] as usize] = neighbour;
+                places[node] += 1;
+                around[node].0 |= Sorts::of(neighbour.leaf).0;
+            }
+        }
+        let rank =
+            |it: &Neighbour| u64::from(it.leaf.0) << 40 | (it.kind as u64) << 32 | u64::from(it.node.0);
+        arcs.windows(2)
+            .for_each(|own| neighbours[own[0] as usize..own[1] as usize].sort_unstable_by_key(rank));
         let mut by_leaf: Vec<_> = (0..leaves.len() as u32).map(NodeId).collect();
         by_leaf.sort_by_key(|node| leaves[node.index()]);
-        let mut around = vec![Sorts(0); leaves.len()];
-        for (node, neighbour) in &arcs {
-            around[node.index()].0 |= Sorts::of(neighbour.leaf).0;
-        }
         Self {
             around,
             present: leaves.iter().fold(0, |all, leaf| all | Sorts::of(*leaf).0),
             leaf_starts: starts(64, leaves.iter().map(|leaf| leaf.0 as usize)),
-            starts: starts(leaves.len(), arcs.iter().map(|(node, _)| node.index())),
-            neighbours: arcs.into_iter().map(|(_, neighbour)| neighbour).collect(),
+            starts: arcs,
+            neighbours,
             by_leaf,
             leaves,
         }

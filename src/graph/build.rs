@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 
 use super::classes::same_surface;
 use super::link::{EdgeUse, Link};
-use super::{Adjacency, Graph, Node, NodeId, Rim, classify, ties};
+use super::{Adjacency, Graph, Leaf, Node, NodeId, Rim, classify, ties};
 use crate::geometry::{Surface, Vec3};
-use crate::parallel::map_all;
+use crate::parallel::{both, map_all, map_all_with};
 use crate::part::{Body, EdgeId, FaceId, Trim};
 
 /// No solid has more faces at one edge; the cap keeps their pairs few.
@@ -32,54 +32,33 @@ impl<'a> Graph<'a> {
     fn new(body: &'a Body, merge: bool) -> Self {
         let _span = tracing::info_span!("graph").entered();
         let trims = body.trims();
-        let uses = edge_uses(body, trims);
-        let bearings = ties::bearings(body);
+        let grouped = || {
+            let uses = edge_uses(body, trims);
+            let groups = if merge { groups(body, trims, &uses) } else { (0..trims.len() as u32).collect() };
+            (uses, groups)
+        };
+        let ((uses, groups), bearings) = both(trims.len(), grouped, || ties::bearings(body));
         let askew = bearings.direction(&ties::ASKEW);
-        let groups = if merge { groups(body, trims, &uses) } else { (0..trims.len() as u32).collect() };
-
-        let mut pieces = vec![Vec::new(); trims.len()];
-        for (face, group) in groups.iter().enumerate() {
-            pieces[*group as usize].push(FaceId(face as u32));
-        }
         let is_seam = |edge: EdgeId| matches!(&uses[edge.0 as usize][..], [a, b] if groups[a.face.0 as usize] == groups[b.face.0 as usize]);
-        let mut links = VertexLinks::new(body);
-        let mut sorted: Vec<_> = (pieces.into_iter().filter(|pieces| !pieces.is_empty()))
-            .map(|pieces| {
-                let node = node(body, trims, pieces, &askew, &is_seam, &mut links);
-                (classify::leaf(body, trims, &node), node)
-            })
-            .collect();
-        // By shape alone, so that the order of the file's entities does not show in any result.
-        sorted.sort_by_key(|(leaf, _)| *leaf);
-        for like in sorted.chunk_by_mut(|a, b| a.0 == b.0) {
-            ties::sort_falling(like, |it| it.1.area, |it| it.1.centroid.dot(&askew));
-        }
+        let sorted = sorted_nodes(body, &groups, &askew, &is_seam);
 
         let mut nodes = vec![NodeId(0); trims.len()];
         for (at, (_, node)) in sorted.iter().enumerate() {
             node.pieces.iter().for_each(|piece| nodes[piece.0 as usize] = NodeId(at as u32));
         }
         let node_of = |used: &EdgeUse| nodes[used.face.0 as usize];
-        let sides = (uses.iter())
-            .map(|uses| match &uses[..] {
+        let sides = || {
+            let of_edge = |uses: &Uses| match &uses[..] {
                 [] => [NodeId(0); 2],
                 [only] => [node_of(only); 2],
                 [a, b, ..] => if a.forward { [a, b] } else { [b, a] }.map(node_of),
-            })
-            .collect();
-        let mut meetings = Vec::with_capacity(uses.len());
-        for (edge, uses) in uses.iter().enumerate() {
-            for (at, a) in uses.iter().enumerate() {
-                let partners = uses[..at].iter().filter(|b| node_of(a) != node_of(b));
-                for b in partners.filter(|b| uses.len() == 2 || a.forward != b.forward) {
-                    let ends = [node_of(a).min(node_of(b)), node_of(a).max(node_of(b))];
-                    meetings.push((ends, EdgeId(edge as u32), [a, b]));
-                }
-            }
-        }
-        meetings.sort_by_key(|meeting| meeting.0);
+            };
+            uses.iter().map(of_edge).collect()
+        };
+        let (meetings, sides) = both(trims.len(), || meetings(&uses, node_of), sides);
 
-        let mut network = UnGraph::with_capacity(sorted.len(), meetings.len());
+        let pairs: Vec<_> = meetings.chunk_by(|a, b| a.ends == b.ends).collect();
+        let mut network = UnGraph::with_capacity(sorted.len(), pairs.len());
         let leaves = sorted.iter().map(|(leaf, _)| *leaf).collect();
         let largest = (sorted.iter())
             .map(|(_, node)| {
@@ -97,20 +76,21 @@ impl<'a> Graph<'a> {
                 (node.pieces[0], way)
             })
             .collect();
-        for (_, node) in sorted {
-            network.add_node(node);
-        }
-        let mut ends = Vec::with_capacity(meetings.len());
-        let pairs: Vec<_> = meetings.chunk_by(|a, b| a.0 == b.0).collect();
-        let links =
-            map_all(&pairs, |shared| Link::new(body, shared.iter().map(|(_, edge, uses)| (*edge, *uses))));
-        for (shared, link) in pairs.into_iter().zip(links) {
-            let [a, b] = shared[0].0.map(|node| NodeIndex::new(node.index()));
-            network.add_edge(a, b, link);
-            ends.push(shared[0].0);
-        }
-        let kinds = ends.iter().zip(network.edge_weights()).map(|([a, b], link)| (*a, *b, link.convexity));
-        let adjacency = Adjacency::new(leaves, kinds);
+        let links = map_all(&pairs, |shared| {
+            let of = |it: &Meeting| (it.edge, it.uses.map(|at| &uses[it.edge.0 as usize][usize::from(at)]));
+            Link::new(body, shared.iter().map(of))
+        });
+        let ends: Vec<_> = pairs.iter().map(|shared| shared[0].ends).collect();
+        let kinds: Vec<_> = ends.iter().zip(&links).map(|([a, b], link)| (*a, *b, link.convexity)).collect();
+        let fill = || {
+            for (_, node) in sorted {
+                network.add_node(node);
+            }
+            for (ends, link) in ends.iter().zip(links) {
+                network.add_edge(NodeIndex::new(ends[0].index()), NodeIndex::new(ends[1].index()), link);
+            }
+        };
+        let ((), adjacency) = both(trims.len(), fill, || Adjacency::new(leaves, kinds));
         let adjacency_size = adjacency.node_count();
         drop(uses);
         Self {
@@ -135,6 +115,70 @@ impl<'a> Graph<'a> {
             metal: Default::default(),
         }
     }
+}
+
+/// The nodes, by shape alone, so that the order of the file's entities does not show in any result.
+fn sorted_nodes(
+    body: &Body,
+    groups: &[u32],
+    askew: &Vec3,
+    is_seam: &(impl Fn(EdgeId) -> bool + Sync),
+) -> Vec<(Leaf, Node)> {
+    let (trims, mut faces) = (body.trims(), Vec::from_iter((0..groups.len() as u32).map(FaceId)));
+    faces.sort_by_key(|face| groups[face.0 as usize]);
+    let pieces: Vec<_> = faces.chunk_by(|a, b| groups[a.0 as usize] == groups[b.0 as usize]).collect();
+    let mut nodes = map_all_with(
+        &pieces,
+        || VertexLinks::new(body),
+        |links, pieces| {
+            let node = node(body, trims, SmallVec::from(*pieces), askew, is_seam, links);
+            (classify::leaf(body, trims, &node), node)
+        },
+    );
+    // Nodes are large, so their keys are sorted, and each node is moved once.
+    let key =
+        |(at, (leaf, node)): (usize, &(Leaf, Node))| (*leaf, at as u32, node.area, node.centroid.dot(askew));
+    let mut order: Vec<_> = nodes.iter().enumerate().map(key).collect();
+    order.sort_by_key(|it| it.0);
+    order.chunk_by_mut(|a, b| a.0 == b.0).for_each(|like| ties::sort_falling(like, |it| it.2, |it| it.3));
+    for start in 0..order.len() {
+        let mut at = start;
+        loop {
+            let from = std::mem::replace(&mut order[at].1, at as u32) as usize;
+            if from == start {
+                break;
+            }
+            nodes.swap(at, from);
+            at = from;
+        }
+    }
+    nodes
+}
+
+/// Two nodes at one edge.
+struct Meeting {
+    /// The lesser first.
+    ends: [NodeId; 2],
+    edge: EdgeId,
+    /// Places among the edge's uses.
+    uses: [u8; 2],
+}
+
+/// By their ends.
+fn meetings(uses: &[Uses], node_of: impl Fn(&EdgeUse) -> NodeId) -> Vec<Meeting> {
+    let mut meetings = Vec::with_capacity(uses.len());
+    for (edge, uses) in uses.iter().enumerate() {
+        for (at, a) in uses.iter().enumerate().skip(1) {
+            for (other, b) in uses[..at].iter().enumerate() {
+                if node_of(a) != node_of(b) && (uses.len() == 2 || a.forward != b.forward) {
+                    let ends = [node_of(a).min(node_of(b)), node_of(a).max(node_of(b))];
+                    meetings.push(Meeting { ends, edge: EdgeId(edge as u32), uses: [at as u8, other as u8] });
+                }
+            }
+        }
+    }
+    meetings.sort_by_key(|it| u64::from(it.ends[0].0) << 32 | u64::from(it.ends[1].0));
+    meetings
 }
 
 /// The faces at each edge. A trim knows better than the file which way its loops run.
@@ -180,7 +224,7 @@ fn groups(body: &Body, trims: &[Option<Trim>], uses: &[Uses]) -> Vec<u32> {
 fn node(
     body: &Body,
     trims: &[Option<Trim>],
-    mut pieces: Vec<FaceId>,
+    mut pieces: SmallVec<FaceId, 2>,
     askew: &Vec3,
     is_seam: &impl Fn(EdgeId) -> bool,
     links: &mut VertexLinks,
@@ -201,7 +245,9 @@ fn node(
         }
     };
     let is_point = |edge: EdgeId| body.edge(edge).range[1] - body.edge(edge).range[0] <= 1e-12;
-    let mut rims = links.rims(body, edges.filter(|&edge| !is_seam(edge) && !is_point(edge)));
+    let mut borders = SmallVec::<_, 32>::new();
+    edges.filter(|&edge| !is_seam(edge) && !is_point(edge)).for_each(|edge| borders.push(edge));
+    let mut rims = links.rims(body, &borders);
     if let (Surface::Plane { frame }, 2..) = (&body.face(pieces[0]).surface, rims.len()) {
         let reach =
             |rim: &Rim| rim.iter().map(|&edge| body.edge(edge).reach(&frame.x)[1]).fold(f64::MIN, f64::max);
@@ -241,16 +287,19 @@ impl VertexLinks {
     }
 
     /// Groups the edges that hang together.
-    fn rims(&mut self, body: &Body, edges: impl Iterator<Item = EdgeId> + Clone) -> Vec<Rim> {
+    fn rims(&mut self, body: &Body, edges: &[EdgeId]) -> SmallVec<Rim, 1> {
+        let edges = edges.iter().copied();
         let ends = |edge: EdgeId| body.edge(edge).vertices.map(|vertex| vertex.0);
-        for vertex in edges.clone().flat_map(ends) {
-            (self.parents[vertex as usize], self.rim_of[vertex as usize]) = (vertex, u32::MAX);
+        for edge in edges.clone() {
+            for vertex in ends(edge) {
+                (self.parents[vertex as usize], self.rim_of[vertex as usize]) = (vertex, u32::MAX);
+            }
         }
         for edge in edges.clone() {
             let [a, b] = ends(edge).map(|vertex| self.root(vertex));
             self.parents[a] = b as u32;
         }
-        let mut rims: Vec<Rim> = Vec::new();
+        let mut rims = SmallVec::new();
         for edge in edges {
             let root = self.root(ends(edge)[0]);
             if self.rim_of[root] == u32::MAX {

@@ -3,9 +3,11 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::ties::ASKEW;
 use super::{Graph, NodeId, Sorts};
-use crate::geometry::{Frame, Surface, Vec3};
+use crate::geometry::{Frame, Surface, Vec3, tan};
 use crate::part::{Body, Face};
 
 const NO_CLASS: u32 = u32::MAX;
@@ -13,7 +15,7 @@ const NO_CLASS: u32 = u32::MAX;
 pub(super) struct Classes {
     /// By node.
     class: Vec<u32>,
-    members: Vec<Vec<NodeId>>,
+    members: Vec<SmallVec<NodeId, 4>>,
 }
 
 impl Classes {
@@ -24,16 +26,18 @@ impl Classes {
         window: f64,
         same: impl Fn(NodeId, NodeId) -> bool,
     ) -> Self {
-        let mut keyed: Vec<_> = graph.node_ids().filter_map(|node| Some((key(node)?, node))).collect();
+        let mut keyed = Vec::with_capacity(graph.adjacency.node_count());
+        keyed.extend(graph.node_ids().filter_map(|node| Some((key(node)?, node))));
         keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut classes = Self { class: vec![NO_CLASS; graph.adjacency.node_count()], members: Vec::new() };
-        let mut keys: Vec<f64> = Vec::new();
+        let mut keys: Vec<f64> = Vec::with_capacity(keyed.len());
+        classes.members.reserve(keyed.len().min(64));
         for (key, node) in keyed {
             let mut near = (0..keys.len()).rev().take_while(|&class| key - keys[class] <= window);
             let class = near.find(|&class| same(classes.members[class][0], node)).unwrap_or(keys.len());
             if class == keys.len() {
                 keys.push(key);
-                classes.members.push(Vec::new());
+                classes.members.push(SmallVec::new());
             }
             classes.class[node.index()] = class as u32;
             classes.members[class].push(node);
@@ -50,7 +54,7 @@ impl Classes {
     }
 
     pub fn all(&self) -> impl Iterator<Item = &[NodeId]> {
-        self.members.iter().map(Vec::as_slice)
+        self.members.iter().map(SmallVec::as_slice)
     }
 
     pub fn together(&self, a: NodeId, b: NodeId) -> bool {
@@ -59,7 +63,7 @@ impl Classes {
 
     /// The class of a node, which includes it. Empty if the relation means nothing for that node.
     pub fn of(&self, node: NodeId) -> &[NodeId] {
-        self.members.get(self.class[node.index()] as usize).map_or(&[], Vec::as_slice)
+        self.members.get(self.class[node.index()] as usize).map_or(&[], SmallVec::as_slice)
     }
 }
 
@@ -163,7 +167,7 @@ pub(super) fn same_surface(body: &Body, [a, b]: [&Face; 2], near: impl Fn() -> V
             Surface::Cone { frame: other, radius: its_radius, half_angle: its_angle },
         ) => {
             let radius_near =
-                |frame: &Frame, radius: f64, angle: f64| radius + frame.local(&near()).z * angle.tan();
+                |frame: &Frame, radius: f64, angle: f64| radius + frame.local(&near()).z * tan(angle);
             (half_angle - its_angle).abs() <= precision.angle
                 && own.z.dot(&other.z) > 0.0
                 && same_axis(body, own, other, &near())

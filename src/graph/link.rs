@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Convexity;
-use crate::geometry::{Curve, Surface, Vec3};
+use crate::geometry::{Curve, Surface, Vec3, atan2};
 use crate::part::{Body, EdgeId, FaceId, Side};
 
 /// Faces whose normals differ by less than this many degrees are tangent. Exporters keep
@@ -69,7 +69,7 @@ impl Link {
                     continue;
                 };
                 let turn = left.cross(&right);
-                let angle = turn.norm().atan2(left.dot(&right)).to_degrees();
+                let angle = atan2(turn.norm(), left.dot(&right)).to_degrees();
                 if angle >= TANGENT {
                     *(if (turn.dot(&rate) > 0.0) == a.forward { &mut convex } else { &mut concave }) = true;
                 }

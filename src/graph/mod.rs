@@ -32,11 +32,11 @@ use classes::Classes;
 /// One face as the rules see it: the file's faces that lie side by side on one surface.
 pub struct Node {
     /// The largest comes first.
-    pub pieces: Vec<FaceId>,
+    pub pieces: SmallVec<FaceId, 2>,
     pub area: f64,
     pub centroid: Vec3,
     /// The loops of edges round it, without seams. On a plane the outer one comes first.
-    pub rims: Vec<Rim>,
+    pub rims: SmallVec<Rim, 1>,
     /// How far it reaches along its own axis, and away from it.
     lengthwise: OnceLock<[f64; 2]>,
     radii: OnceLock<[f64; 2]>,
@@ -130,6 +130,12 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn normal(&self, node: NodeId) -> Option<Vec3> {
         self.is(node, Sorts::PLANE).then(|| self.largest[node.index()].1).or_else(|| self.odd_normal(node))
+    }
+
+    /// The [`normal`](Self::normal) of a plane, or the direction of an [`axis`](Self::axis).
+    #[inline]
+    pub fn way(&self, node: NodeId) -> Vec3 {
+        self.largest[node.index()].1
     }
 
     /// That of a plane which could not be trimmed, and so is of no sort.

@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use smallvec::SmallVec;
 
-use super::{Graph, NodeId, Sorts};
-use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3};
+use super::{Graph, NodeId, Rim, Sorts};
+use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3, atan2, tan};
+use crate::part::sew::Extent;
 use crate::part::{Edge, EdgeId, Face, Trim};
 
 const NOWHERE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
@@ -30,6 +31,22 @@ impl Graph<'_> {
     /// The least and the greatest of `direction · point` over the nodes, for a unit `direction`.
     /// With no nodes they are infinite, and the wrong way round.
     pub fn reach(&self, nodes: &[NodeId], direction: &Vec3) -> [f64; 2] {
+        // Most of a part is square to its envelope, in whose frame each face's box is known.
+        let envelope = self.envelope();
+        let local = envelope.frame.local(direction);
+        if let Some(axis) =
+            (0..3).find(|axis| local[(axis + 1) % 3].abs() + local[(axis + 2) % 3].abs() < 1e-11)
+        {
+            let of_node = |node: &NodeId| match self.node(*node).rims.is_empty() {
+                true => self.node_reach(*node, direction),
+                false => {
+                    let Extent { low, high } = &envelope.nodes[node.index()];
+                    let [a, b] = [low[axis] * local[axis], high[axis] * local[axis]];
+                    if a < b { [a, b] } else { [b, a] }
+                }
+            };
+            return nodes.iter().map(of_node).fold(NOWHERE, join);
+        }
         let of_node = |&node: &NodeId| match self.is(node, Sorts::AXIAL).then(|| self.largest[node.index()].1)
         {
             // Most questions are about a face's own axis, and are asked again and again.
@@ -42,10 +59,33 @@ impl Graph<'_> {
         nodes.iter().map(of_node).fold(NOWHERE, join)
     }
 
+    /// A node's reach along three axes, where that of each edge is known.
+    pub(super) fn node_extent(&self, node: NodeId, axes: &[Vec3; 3], edges: &[Extent]) -> Extent {
+        let mut reach = [NOWHERE; 3];
+        for rim in self.outer_rims(node) {
+            for Extent { low, high } in rim.iter().map(|edge| &edges[edge.0 as usize]) {
+                (0..3).for_each(|at| reach[at] = join(reach[at], [low[at], high[at]]));
+            }
+        }
+        if !self.is(node, Sorts::PLANE.or(Sorts::CYLINDER)) {
+            for (reach, axis) in reach.iter_mut().zip(axes) {
+                self.summits(node, axis, |point| *reach = join(*reach, [point.dot(axis); 2]));
+            }
+        }
+        let [x, y, z] = reach;
+        Extent { low: Vec3::new(x[0], y[0], z[0]), high: Vec3::new(x[1], y[1], z[1]) }
+    }
+
+    /// A plane's extremes are on its outer rim.
+    #[inline(always)]
+    fn outer_rims(&self, node: NodeId) -> &[Rim] {
+        let rims = &self.node(node).rims[..];
+        if self.is(node, Sorts::PLANE) { &rims[..rims.len().min(1)] } else { rims }
+    }
+
     fn node_reach(&self, node: NodeId, direction: &Vec3) -> [f64; 2] {
-        let (mut reach, rims) = (NOWHERE, &self.node(node).rims[..]);
-        // A plane's extremes are on its outer rim.
-        for rim in if self.is(node, Sorts::PLANE) { &rims[..rims.len().min(1)] } else { rims } {
+        let mut reach = NOWHERE;
+        for rim in self.outer_rims(node) {
             for edge in rim.as_slice() {
                 reach = join(reach, self.edge_reach(*edge, direction));
             }
@@ -144,9 +184,9 @@ fn summits(face: &Face, trim: &Trim, direction: &Vec3, mut visit: impl FnMut(Vec
     };
     match surface {
         Surface::Cone { frame, radius, half_angle } => {
-            let apex = -radius / half_angle.tan();
+            let apex = -radius / tan(*half_angle);
             // A rounded angle moves the apex off the vertex that marks it.
-            if (trim.bounds[0].y - apex) * half_angle.tan() <= 1e-3 {
+            if (trim.bounds[0].y - apex) * tan(*half_angle) <= 1e-3 {
                 visit(frame.origin + frame.z * apex);
             }
         }
@@ -213,7 +253,7 @@ pub(super) fn covered_angle<'a>(frame: &Frame, pieces: impl Iterator<Item = (&'a
             return TAU;
         }
         let first = own.radial_and_tangent(trim.bounds[usize::from(own.z.dot(&frame.z) < 0.0)].x).0;
-        let start = first.dot(&frame.y).atan2(first.dot(&frame.x)).rem_euclid(TAU);
+        let start = atan2(first.dot(&frame.y), first.dot(&frame.x)).rem_euclid(TAU);
         arcs.extend([[start, start + width], [start - TAU, start + width - TAU]]);
     }
     arcs.sort_by(|a, b| a[0].total_cmp(&b[0]));

@@ -24,6 +24,9 @@ pub fn greatest<T>(items: impl IntoIterator<Item = T>, size: impl Fn(&T) -> f64)
 
 /// Sorts by falling size, and items of one size by `rank`.
 pub fn sort_falling<T>(items: &mut [T], size: impl Fn(&T) -> f64, rank: impl Fn(&T) -> f64) {
+    if items.len() < 2 {
+        return;
+    }
     items.sort_by(|a, b| size(b).total_cmp(&size(a)));
     for equals in items.chunk_by_mut(|a, b| !exceeds(size(a), size(b))) {
         equals.sort_by(|a, b| rank(a).total_cmp(&rank(b)));

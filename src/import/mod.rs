@@ -74,7 +74,28 @@ pub fn load(path: &Path, room: Room, options: &Options) -> Result<Vec<u8>> {
     let file = File::open(path).map_err(|error| Error::os(&error))?;
     let size = file.metadata().map_err(|error| Error::os(&error))?.len();
     check_size(size, options).and_then(|()| room(size))?;
+    #[cfg(unix)]
+    if let Some(bytes) = load_in_parts(&file, size) {
+        return Ok(bytes);
+    }
     load_stream(file, size, options)
+}
+
+/// Reads a large file on all cores. One that fails, or is not of that size, is left to [`load_stream`].
+#[cfg(unix)]
+fn load_in_parts(file: &File, size: u64) -> Option<Vec<u8>> {
+    use rayon::prelude::*;
+    use std::os::unix::fs::FileExt;
+    const PART: usize = 2 << 20;
+    let size =
+        usize::try_from(size).ok().filter(|size| *size > 2 * PART && rayon::current_num_threads() > 1)?;
+    let _span = tracing::info_span!("load").entered();
+    // Zeroed memory is only mapped when it is written to, but a failure to get it would abort.
+    Vec::<u8>::new().try_reserve_exact(size).ok()?;
+    let mut bytes = vec![0; size];
+    let read = |(at, part): (usize, &mut [u8])| file.read_exact_at(part, (at * PART) as u64).is_ok();
+    let is_whole = bytes.par_chunks_mut(PART).enumerate().all(read);
+    (is_whole && file.read_at(&mut [0], size as u64).is_ok_and(|more| more == 0)).then_some(bytes)
 }
 
 /// Stops one byte past the limit, so that an endless stream is not read whole.

@@ -4,7 +4,10 @@
 //! next candidate, and a condition that fails jumps back to the latter. A body's variables are the
 //! first registers.
 
-use serde::{Deserialize, Serialize};
+use std::ops::Deref;
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::function::Function;
 use super::program::{DefinitionId, Field, Lookup, TextId, Walk, WordId};
@@ -19,9 +22,12 @@ pub type Label = u32;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Routine {
-    pub ops: Vec<Op>,
+    pub code: Vec<Instruction>,
+    /// The registers that are filled before the first instruction, and never after.
+    pub literals: Vec<(Register, Literal)>,
     /// What does not fit into an instruction.
     pub operands: Vec<Register>,
+    pub sorts: Vec<Sorts>,
     pub lookups: Vec<Lookup<Register>>,
     pub walks: Vec<Walk<Register>>,
     pub registers: usize,
@@ -31,6 +37,109 @@ pub struct Routine {
     pub results: Operands,
     /// Where a routine that works out one value leaves it.
     pub answer: Register,
+}
+
+/// A routine that stays packed until it is first run. A part needs a fifth of the built-in ones.
+#[derive(Debug)]
+pub struct Code {
+    packed: Box<[u8]>,
+    routine: OnceLock<Routine>,
+}
+
+impl Deref for Code {
+    type Target = Routine;
+
+    #[inline(always)]
+    fn deref(&self) -> &Routine {
+        self.routine.get_or_init(|| postcard::from_bytes(&self.packed).expect("it was packed from this type"))
+    }
+}
+
+impl From<Routine> for Code {
+    fn from(routine: Routine) -> Self {
+        Self { packed: Box::default(), routine: routine.into() }
+    }
+}
+
+impl Default for Code {
+    fn default() -> Self {
+        Routine::default().into()
+    }
+}
+
+impl Serialize for Code {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&postcard::to_vec(&**self).map_err(serde::ser::Error::custom)?)
+    }
+}
+
+impl<'de> Deserialize<'de> for Code {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <&[u8]>::deserialize(deserializer)
+            .map(|packed| Self { packed: packed.into(), routine: OnceLock::new() })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Literal {
+    Number(f64),
+    Text(TextId),
+}
+
+/// An operation, and where the machine goes on unless that jumps.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Instruction {
+    pub op: Op,
+    pub guard: Guard,
+    pub then: Label,
+    /// If the guard does not hold.
+    pub otherwise: Label,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Guard {
+    Open,
+    Known(Register),
+    True(Register),
+    /// The loop has a candidate.
+    Filled(Register),
+    /// With a place among the routine's sorts.
+    Sorted(Register, u8),
+}
+
+impl Instruction {
+    pub(super) fn each_label(&mut self, mut visit: impl FnMut(&mut Label)) {
+        visit(&mut self.then);
+        visit(&mut self.otherwise);
+        self.op.each_label(visit);
+    }
+}
+
+/// The words that are asked of single faces so often that the machine reads them off the graph itself.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Property {
+    Normal,
+    Axis,
+    Leader,
+    Whole,
+    Area,
+    Centroid,
+    SpotNormal,
+}
+
+impl Property {
+    pub fn named(word: &str) -> Option<Self> {
+        Some(match word {
+            "normal" => Self::Normal,
+            "axis" => Self::Axis,
+            "leader" => Self::Leader,
+            "whole" => Self::Whole,
+            "area" => Self::Area,
+            "centroid" => Self::Centroid,
+            "spot_normal" => Self::SpotNormal,
+            _ => return None,
+        })
+    }
 }
 
 /// A few of [`Routine::operands`]: their start, and in the low bits their number.
@@ -48,7 +157,7 @@ impl Operands {
     }
 }
 
-/// An instruction. One that gives a value has its register first. One that tests something ends in
+/// An operation. One that gives a value has its register first. One that tests something ends in
 /// a flag and a label, and jumps there if the outcome is that flag.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Op {
@@ -58,8 +167,11 @@ pub enum Op {
     Text(Register, TextId),
     Copy(Register, Register),
     Operate(Register, Operator, [Register; 2]),
-    /// With the number of arguments.
+    Dot(Register, [Register; 2]),
+    Count(Register, Register),
+    /// Any other function, with the number of its arguments.
     Apply(Register, Function, u8, [Register; 3]),
+    Read(Register, Property, Register),
     Ask1(Register, WordId, [Register; 1]),
     Ask2(Register, WordId, [Register; 2]),
     Ask3(Register, WordId, [Register; 3]),
@@ -150,6 +262,22 @@ pub enum Folding {
 }
 
 impl Op {
+    /// The cursor of the loop that it opens.
+    pub(super) fn opens(&self) -> Option<Register> {
+        use Op::*;
+        match *self {
+            OpenScan(cursor, _)
+            | OpenWalk(cursor, _)
+            | OpenMembers(cursor, _)
+            | OpenFaces(cursor, _)
+            | OpenRows(cursor, _)
+            | OpenPartners(cursor, ..)
+            | OpenFeatures(cursor, _)
+            | OpenListers(cursor, _) => Some(cursor),
+            _ => None,
+        }
+    }
+
     pub(super) fn each_label(&mut self, mut visit: impl FnMut(&mut Label)) {
         use Op::*;
         match self {
@@ -184,4 +312,4 @@ impl Op {
     }
 }
 
-const _: () = assert!(size_of::<Op>() == 16);
+const _: () = assert!(size_of::<Instruction>() == 32);

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::code::Routine;
+use super::code::Code;
 pub use super::few::Few;
 use super::function::Function;
 use super::source::{Diagnostic, Source, Span};
@@ -200,7 +200,7 @@ pub struct Definition {
     /// A table's constant rows.
     pub rows: Vec<Vec<ExprId>>,
     /// Answers a call, or yields the constant rows.
-    pub routine: Routine,
+    pub routine: Code,
     /// Its answers are worth remembering.
     pub costly: bool,
     /// Its answers change from stage to stage.
@@ -306,7 +306,7 @@ pub struct Clause {
     /// Equivalent plans, each with the sort that it starts from; the engine takes the rarest.
     pub plans: Vec<(Sorts, Plan)>,
     /// The same as code, in a rule or relation.
-    pub searches: Vec<(Sorts, Routine)>,
+    pub searches: Vec<(Sorts, Code)>,
     pub faces: Vec<(Role, Slot)>,
     /// The parameters, by name.
     pub params: Vec<(TextId, Slot)>,
@@ -318,7 +318,7 @@ pub struct Clause {
     /// out only on request, from the finished match.
     pub solids: Vec<(Slot, ExprId)>,
     /// Answers with their union.
-    pub stated: Routine,
+    pub stated: Code,
 }
 
 /// The names in a feature that are not parameters.
@@ -577,7 +577,7 @@ pub struct Recursion {
     /// The slot that each column of the joined rows holds.
     pub layout: Vec<Slot>,
     pub rest: Plan,
-    pub routine: Routine,
+    pub routine: Code,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
 use super::Edge;
-use crate::geometry::{Curve, Vec2, Vec3};
+use crate::geometry::{Curve, Vec2, Vec3, sin_cos};
 
 /// Four-point Gauss–Legendre places and weights on 0..1.
 pub const GAUSS: [(f64, f64); 4] = [
@@ -42,9 +42,13 @@ impl Edge {
         }
         inner.retain(|knot| from + margin < *knot && *knot < to - margin);
         let step = inner.len().div_ceil(MOST).max(1);
-        let breaks: Vec<f64> =
-            [from].into_iter().chain(inner.into_iter().step_by(step)).chain([to]).collect();
+        let mut breaks = if step > 1 { inner.into_iter().step_by(step).collect() } else { inner };
+        breaks.insert(0, from);
+        breaks.push(to);
         let parts = if nurbs.degree() == 1 { 1 } else { 4_usize.div_ceil(breaks.len() - 1) };
+        if parts == 1 {
+            return breaks;
+        }
         let split = |w: &[f64]| {
             let (start, width) = (w[0], w[1] - w[0]);
             (0..parts).map(move |i| start + width * i as f64 / parts as f64)
@@ -119,7 +123,7 @@ impl Edge {
         match self.curve {
             Curve::Nurbs(_) => Stations::Spans(self.spans().into_iter().map(station).collect()),
             _ if self.range[1] - self.range[0] >= TAU - 1e-9 => Stations::Ends([Vec2::x(); 2]),
-            _ => Stations::Ends(self.range.map(f64::sin_cos).map(|(sin, cos)| Vec2::new(cos, sin))),
+            _ => Stations::Ends(self.range.map(sin_cos).map(|(sin, cos)| Vec2::new(cos, sin))),
         }
     }
 

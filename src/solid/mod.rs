@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use outline::{Contour, Segment};
 
-use crate::geometry::{Frame, Vec2, Vec3};
+use crate::geometry::{Frame, Vec2, Vec3, atan2};
 
 /// The union of a few sweeps. They may overlap.
 pub type Solid = Arc<[Sweep]>;
@@ -131,7 +131,7 @@ impl Sweep {
         let [low, high] = self.bounds;
         let is_in_sector = || match self.path {
             Path::Revolution { angle } if angle < TAU - 1e-9 => {
-                let turn = local.y.atan2(local.x).rem_euclid(TAU);
+                let turn = atan2(local.y, local.x).rem_euclid(TAU);
                 turn.min(angle - turn) * at.x > skin
             }
             _ => true,
@@ -141,14 +141,14 @@ impl Sweep {
             && {
                 let near = self.near(at.y);
                 outline::encloses(near, at)
-                    && (skin == 0.0 || near.iter().all(|it| self.is_axis(it) || it.distance(at) > skin))
+                    && (skin == 0.0 || near.iter().all(|it| !it.is_within(skin, at) || self.is_axis(it)))
             }
     }
 
     /// Whether a point of the outline's plane lies inside, or within `slack` of the border.
     pub fn covers(&self, at: Vec2, slack: f64) -> bool {
         let near = self.near(at.y);
-        outline::encloses(near, at) || near.iter().any(|it| it.distance(at) <= slack)
+        outline::encloses(near, at) || near.iter().any(|it| it.is_within(slack, at))
     }
 
     /// At least the segments that come within a skin of a height.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, atan2, sin_cos, tan};
 
 /// A bulge under this is a straight line.
 const FLAT: f64 = 1e-9;
@@ -24,7 +24,7 @@ pub fn left_of(way: Vec2) -> Vec2 {
 }
 
 pub fn turned(way: Vec2, angle: f64) -> Vec2 {
-    let (sin, cos) = angle.sin_cos();
+    let (sin, cos) = sin_cos(angle);
     way * cos + left_of(way) * sin
 }
 
@@ -37,14 +37,14 @@ impl Segment {
     pub fn arcs(centre: Vec2, from: Vec2, sweep: f64) -> impl Iterator<Item = Self> {
         let count = (sweep.abs() / PI - 1e-9).ceil().clamp(1.0, 4.0);
         let at = move |step: u32| centre + turned(from - centre, sweep * f64::from(step) / count);
-        let bulge = (sweep / count / 4.0).tan();
+        let bulge = tan(sweep / count / 4.0);
         (0..count as u32).map(move |step| Self { from: at(step), to: at(step + 1), bulge })
     }
 
     /// The arc through three points, or the line if they are in one.
     pub fn through(from: Vec2, middle: Vec2, to: Vec2) -> Self {
         let (first, second) = (middle - from, to - middle);
-        Self { from, to, bulge: (first.perp(&second).atan2(first.dot(&second)) / 2.0).tan() }
+        Self { from, to, bulge: (atan2(first.perp(&second), first.dot(&second)) / 2.0).tan() }
     }
 
     pub fn is_line(&self) -> bool {
@@ -94,7 +94,7 @@ impl Segment {
             return (point - self.from).dot(&self.tangent(0.0));
         };
         let (start, end) = (self.from - centre, point - centre);
-        (start.perp(&end).atan2(start.dot(&end)) * self.bulge.signum()).rem_euclid(TAU) * radius
+        (atan2(start.perp(&end), start.dot(&end)) * self.bulge.signum()).rem_euclid(TAU) * radius
     }
 
     /// The stretch between two shares of the way.
@@ -120,6 +120,14 @@ impl Segment {
         } else {
             (point - self.from).norm().min((point - self.to).norm())
         }
+    }
+
+    /// Whether it comes this near to a point. Most are told by the box round their chord.
+    #[inline]
+    pub fn is_within(&self, distance: f64, point: Vec2) -> bool {
+        let (half, offset) = ((self.to - self.from).abs() / 2.0, (point - (self.from + self.to) / 2.0).abs());
+        let room = distance + 1.01 * self.bulge.abs() * (half.x + half.y);
+        offset.x - half.x <= room && offset.y - half.y <= room && self.distance(point) <= distance
     }
 
     /// The greatest of `way · point`, for a unit `way`.
@@ -239,7 +247,7 @@ pub fn follow(points: &[Vec2], slack: f64, segments: &mut Vec<Segment>) {
     let fits =
         |it: &Segment| it.bulge.abs() <= 1.0 && points.iter().all(|point| it.distance(*point) <= slack);
     match [Segment::line(from, to), Segment::through(from, points[middle], to)].into_iter().find(fits) {
-        Some(segment) => segments.extend(Some(segment).filter(|_| from != to)),
+        Some(segment) => segments.extend((from != to).then_some(segment)),
         None if points.len() > 2 => {
             follow(&points[..=middle], slack, segments);
             follow(&points[middle..], slack, segments);

@@ -20,7 +20,7 @@ impl Sweep {
             crossings.clear();
             self.near(y).iter().for_each(|segment| cross(segment, y, &mut crossings));
             crossings.sort_by(f64::total_cmp);
-            let runs = || crossings.chunks_exact(2).map(|run| (run[0], run[1] - run[0]));
+            let runs = || crossings.as_chunks::<2>().0.iter().map(|run| (run[0], run[1] - run[0]));
             let width: f64 = runs().map(|run| run.1).sum();
             for at in line * each..(line + 1) * each {
                 let [across, along] = STEPS.map(|step| (0.5 + step * at as f64).fract());

@@ -3,6 +3,7 @@
 mod arctec;
 mod batch;
 mod convert;
+mod cores;
 mod docs;
 mod drawings;
 mod first_article;
@@ -32,3 +33,6 @@ mod step1990;
 mod support;
 mod tolerances;
 mod unfold;
+#[allow(dead_code)]
+#[path = "../../benches/speed/writer.rs"]
+mod writer;

@@ -2,6 +2,7 @@
 
 mod datalog;
 mod language;
+mod machine;
 mod matcher;
 
 use std::collections::BTreeSet;

@@ -4,12 +4,13 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::geometry::{Curve, Vec2, Vec3};
 use crate::graph::space::Boxes;
 use crate::graph::{Convexity, Graph, NodeId, Sorts};
+use crate::part::Edge;
 use crate::part::sew::Extent;
-use crate::part::{Edge, EdgeId};
 use crate::solid::outline::left_of;
 use crate::solid::{Path, Segment, Sweep};
 
@@ -34,18 +35,31 @@ impl Graph<'_> {
     }
 
     pub(super) fn intrusions(&self, sweep: &Sweep, blends: &[NodeId], found: Found) -> ControlFlow<()> {
+        self.intrusions_among(sweep, blends, &|_| true, found)
+    }
+
+    /// Only the points that `matter` are tried against the sweep, which is the long part.
+    pub(super) fn intrusions_among(
+        &self,
+        sweep: &Sweep,
+        blends: &[NodeId],
+        matter: &dyn Fn(&Vec3) -> bool,
+        found: Found,
+    ) -> ControlFlow<()> {
         let (skin, is_blend) = (self.skin(), |node: &NodeId| self.fills(*node, blends));
         let extent = self.extent_of(sweep).grown(-skin / 2.0);
-        let mut try_point = |point: Vec3| if sweep.holds(&point, skin) { found(point) } else { Continue(()) };
+        let mut try_point = |point: Vec3| {
+            if matter(&point) && sweep.holds(&point, skin) { found(point) } else { Continue(()) }
+        };
 
-        let (mut edges, mut nodes) = (Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
         self.nodes_in(&extent, |node| nodes.push(node));
         nodes.retain(|node| !is_blend(node));
         if nodes.is_empty() {
             return Continue(());
         }
-        self.edge_tree().overlapping(&extent, &mut |edge| edges.push(edge));
-        for edge in edges.into_iter().filter(|edge| !self.sides[*edge].iter().any(is_blend)) {
+        for edge in self.edges_in(&extent).into_iter().filter(|edge| !self.sides[*edge].iter().any(is_blend))
+        {
             along_edge(&self.body.edges[edge], sweep, skin, &mut try_point)?;
         }
         // A curved face can bulge in between its edges, and a plane can be a chord of the outline.
@@ -65,7 +79,7 @@ impl Graph<'_> {
                     (at, left) = (at + way * hit.distance, left - hit.distance);
                     match self.doubt_at_rim(hit.node, at) {
                         _ if is_blend(&hit.node) => {}
-                        Some(doubt) => inset = inset.or(Some(2.0 * doubt).filter(|_| depth < 2.0 * skin)),
+                        Some(doubt) => inset = inset.or((depth < 2.0 * skin).then_some(2.0 * doubt)),
                         None => try_point(at)?,
                     }
                 }
@@ -116,42 +130,40 @@ impl Graph<'_> {
     /// A trim follows a free curve by chords, so a ray may hit a face in error just beside one.
     /// This is how far such errors reach, if the point is that near.
     fn doubt_at_rim(&self, node: NodeId, point: Vec3) -> Option<f64> {
-        let (mut found, place) = (None, Extent::of([self.envelope().frame.local(&point)]));
-        self.edge_tree().overlapping(&place.grown(10.0 * self.skin()), &mut |at| {
+        let place = Extent::of([self.envelope().frame.local(&point)]).grown(10.0 * self.skin());
+        let is_free =
+            |at: &usize| !matches!(self.body.edges[*at].curve, Curve::Line { .. } | Curve::Circle { .. });
+        let own = self.edges_in(&place).into_iter().filter(|at| self.sides[*at].contains(&node));
+        own.filter(is_free).find_map(|at| {
             let edge = &self.body.edges[at];
-            let is_free = !matches!(edge.curve, Curve::Line { .. } | Curve::Circle { .. });
-            if found.is_none() && is_free && self.sides[at].contains(&node) {
-                let all = self
-                    .metal
-                    .chords
-                    .get_or_init(|| self.body.edges.iter().map(|_| OnceLock::new()).collect());
-                let (length, chords) =
-                    &**all[at].get_or_init(|| (edge.length(), edge.sample(self.skin() / 2.0, 0.3)).into());
-                let doubt = 2.0 * self.skin() + length / 400.0;
-                let is_near = |pair: &[(f64, Vec3)]| {
-                    let (offset, chord) = (point - pair[0].1, pair[1].1 - pair[0].1);
-                    let share = (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
-                    (offset - chord * share).norm() < doubt
-                };
-                found = chords.windows(2).any(is_near).then_some(doubt);
-            }
-        });
-        found
+            let all =
+                self.metal.chords.get_or_init(|| self.body.edges.iter().map(|_| OnceLock::new()).collect());
+            let (length, chords) =
+                &**all[at].get_or_init(|| (edge.length(), edge.sample(self.skin() / 2.0, 0.3)).into());
+            let doubt = 2.0 * self.skin() + length / 400.0;
+            let is_near = |pair: &[(f64, Vec3)]| {
+                let (offset, chord) = (point - pair[0].1, pair[1].1 - pair[0].1);
+                let share = (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
+                (offset - chord * share).norm() < doubt
+            };
+            chords.windows(2).any(is_near).then_some(doubt)
+        })
     }
 
-    fn edge_tree(&self) -> &Boxes {
-        self.metal.edges.get_or_init(|| {
-            let axes = self.envelope().axes();
-            Boxes::new(
-                (0..self.body.edges.len() as u32)
-                    .map(|edge| {
-                        let reach = axes.map(|axis| self.edge_reach(EdgeId(edge), &axis));
-                        let [low, high] = [0, 1].map(|end| Vec3::from(reach.map(|it| it[end])));
-                        Extent { low, high }
-                    })
-                    .collect(),
-            )
-        })
+    /// The edges whose boxes meet `extent`, in rising order. Most bodies are asked too seldom for a tree to pay.
+    fn edges_in(&self, extent: &Extent) -> Vec<usize> {
+        const SELDOM: u32 = 40;
+        let (all, mut found) = (&self.envelope().edges, Vec::new());
+        if self.metal.edges.get().is_none() && self.metal.searches.fetch_add(1, Relaxed) < SELDOM {
+            found.extend((0..all.len()).filter(|edge| all[*edge].overlaps(extent)));
+        } else {
+            self.metal
+                .edges
+                .get_or_init(|| Boxes::new(all.clone()))
+                .overlapping(extent, &mut |edge| found.push(edge));
+            found.sort_unstable();
+        }
+        found
     }
 }
 

@@ -12,6 +12,7 @@ mod volume;
 mod wedges;
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicU32;
 
 use super::space::Boxes;
 use super::{Graph, NodeId};
@@ -28,6 +29,8 @@ pub(super) struct Metal {
     blank: OnceLock<Solid>,
     /// Of the edges, in the envelope's frame.
     edges: OnceLock<Boxes>,
+    /// How often edges have been sought without that tree.
+    searches: AtomicU32,
     /// By node.
     samples: OnceLock<Vec<OnceLock<Vec<Sample>>>>,
     /// By edge, for free curves.

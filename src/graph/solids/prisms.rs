@@ -3,7 +3,8 @@
 //! Walls that other cuts have shortened can be closed in several ways, and only the body can say
 //! which is right. So outlines are tried from the widest down, and the first empty one is taken.
 
-use std::ops::ControlFlow::Continue;
+use std::cell::Cell;
+use std::ops::ControlFlow::{Break, Continue};
 
 use super::traces::View;
 use crate::geometry::{Frame, Vec2, Vec3};
@@ -178,14 +179,19 @@ impl<'g> Cut<'g> {
             |node: NodeId| self.graph.reach(&[node], &self.frame.z)[1] > self.levels[0] + self.graph.skin();
         let patch = self.patch();
         let with_blends = (patch.len() > self.floors.len()).then_some(&patch);
-        let mut tries =
+        let has_holes = self.floors.iter().any(|floor| self.graph.node(*floor).rims.len() > 1);
+        let tries =
             with_blends.into_iter().chain([&self.floors]).flat_map(|patch| [(patch, false), (patch, true)]);
+        let mut tried = Vec::new();
+        let found = tries.filter(|(_, all)| has_holes || !all).find_map(|(patch, all)| {
+            let regions =
+                self.floor_regions(patch, |node| all || rises(node)).filter(|it| !tried.contains(it))?;
+            tried.push(regions.clone());
+            self.empty(regions)
+        });
         // The floor says nothing of what hangs over it, so the first step is short.
-        let low = self.between([self.levels[0], self.levels[0] + 4.0 * self.graph.skin()]);
-        let find = |cut: &Self, (patch, all): (&Vec<NodeId>, bool)| {
-            cut.empty(self.floor_regions(patch, |node| all || rises(node))?)
-        };
-        tries.clone().find_map(|it| find(self, it)).or_else(|| tries.find_map(|it| find(&low, it)))
+        let low = || self.between([self.levels[0], self.levels[0] + 4.0 * self.graph.skin()]);
+        found.or_else(|| tried.into_iter().find_map(|regions| low().empty(regions)))
     }
 
     /// The floors, and the blends that lead away from them.
@@ -305,14 +311,17 @@ impl<'g> Cut<'g> {
                 // From a little way back, so that a face right at the end is met.
                 let back = (2.0 * graph.skin()).min(length);
                 let more = |to: f64| sweep.stretched(if end == 0 { [to, back] } else { [length - back, to] });
-                let mut to = most[end];
-                let _ = graph.intrusions(&more(to), self.blends, &mut |point| {
-                    let height = point.dot(&self.frame.z) - base;
-                    to = if end == 0 { to.max(height) } else { to.min(height) };
-                    Continue(())
-                });
-                let is_further = if end == 0 { to < 0.0 } else { to > length };
-                if to == most[end] || (is_further && graph.is_empty(&more(to), self.blends)) {
+                let (to, height) = (Cell::new(most[end]), |point: &Vec3| point.dot(&self.frame.z) - base);
+                let is_short_of =
+                    |height: f64, other: f64| if end == 0 { height > other } else { height < other };
+                let is_nearer = |point: &Vec3| is_short_of(height(point), to.get());
+                let blocked =
+                    graph.intrusions_among(&more(most[end]), self.blends, &is_nearer, &mut |point| {
+                        to.set(height(&point));
+                        if is_short_of(ends[end], to.get()) { Continue(()) } else { Break(()) }
+                    });
+                let to = to.get();
+                if to == most[end] || (blocked.is_continue() && graph.is_empty(&more(to), self.blends)) {
                     ends[end] = to;
                 }
             }

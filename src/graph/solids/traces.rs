@@ -1,7 +1,7 @@
 //! Faces and edges as lines and arcs in a drawing plane, with the air on their left.
 
 use super::FIT;
-use crate::geometry::{Curve, Frame, Surface, Vec2, Vec3};
+use crate::geometry::{Curve, Frame, Surface, Vec2, Vec3, sin_cos};
 use crate::graph::{Graph, NodeId};
 use crate::part::{EdgeId, Face, Trim};
 use crate::solid::Segment;
@@ -107,7 +107,7 @@ impl Graph<'_> {
                 let latitude =
                     |height: f64| ((height - own.origin.dot(&frame.z)) / radius).clamp(-1.0, 1.0).asin();
                 let [from, to] = self.reach(&[node], &frame.z).map(latitude);
-                let at = |step: u32| (from + (to - from) * f64::from(step) / 8.0).sin_cos();
+                let at = |step: u32| sin_cos(from + (to - from) * f64::from(step) / 8.0);
                 let rising = (0..=8).map(at).map(|(sin, cos)| Vec2::new(radius * cos, centre + radius * sin));
                 let mut trace = Vec::new();
                 follow(&rising.collect::<Vec<_>>(), 1e-6, &mut trace);

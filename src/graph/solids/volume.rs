@@ -1,6 +1,6 @@
 //! A body's volume, by the divergence theorem: a third of the integral of point · normal.
 
-use crate::geometry::{Curve, Surface, Vec2, Vec3};
+use crate::geometry::{Curve, Surface, Vec3};
 use crate::graph::Graph;
 use crate::part::{Edge, Face, GAUSS, Trim};
 
@@ -87,12 +87,18 @@ fn summed_flux(surface: &Surface, trim: &Trim) -> f64 {
             GAUSS.map(|(place, weight)| (from + width * (f64::from(at) + place), weight * width))
         })
     };
-    let mut sum = 0.0;
+    let (mut sum, mut vs, mut widths) = (0.0, Vec::new(), Vec::new());
     for (u, du) in nodes(low.x, high.x, across) {
-        for (v, dv) in trim.runs(u).into_iter().flat_map(|[from, to]| nodes(from, to, along)) {
-            let [point, by_u, by_v] = surface.derivatives(Vec2::new(u, v));
-            sum += (point - trim.centroid).dot(&by_u.cross(&by_v)) * du * dv;
+        vs.clear();
+        widths.clear();
+        for [from, to] in trim.runs(u) {
+            vs.extend(nodes(from, to, along).map(|node| node.0));
+            widths.extend(nodes(from, to, along).map(|node| node.1));
         }
+        let mut widths = widths.iter();
+        surface.for_grid(&[u], &vs, |[point, by_u, by_v]| {
+            sum += (point - trim.centroid).dot(&by_u.cross(&by_v)) * du * widths.next().unwrap_or(&0.0);
+        });
     }
     sum
 }

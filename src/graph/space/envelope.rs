@@ -3,6 +3,7 @@
 use crate::geometry::{Frame, Vec3};
 use crate::graph::{Graph, NodeId, ties};
 use crate::parallel::map_all;
+use crate::part::EdgeId;
 use crate::part::sew::Extent;
 
 /// Only the directions with the most area are tried as the box's axes.
@@ -14,7 +15,9 @@ pub struct Envelope {
     /// In the frame's coordinates.
     pub extent: Extent,
     /// The same for each node.
-    pub(super) nodes: Vec<Extent>,
+    pub nodes: Vec<Extent>,
+    /// And for each edge.
+    pub edges: Vec<Extent>,
 }
 
 impl Envelope {
@@ -43,9 +46,16 @@ impl Graph<'_> {
         self.space.envelope.get_or_init(|| {
             let frame = self.squarest_frame();
             let axes = [frame.x, frame.y, frame.z];
+            let mut edges = map_all(&Vec::from_iter((0..self.body.edges.len() as u32).map(EdgeId)), |edge| {
+                let [x, y, z] = [
+                    self.edge_reach(*edge, &frame.x),
+                    self.edge_reach(*edge, &frame.y),
+                    self.edge_reach(*edge, &frame.z),
+                ];
+                Extent { low: Vec3::new(x[0], y[0], z[0]), high: Vec3::new(x[1], y[1], z[1]) }
+            });
             let of_node = |node: NodeId| {
-                let reach = axes.map(|axis| self.reach(&[node], &axis));
-                let [low, high] = [0, 1].map(|end| Vec3::from_fn(|axis, _| reach[axis][end]));
+                let Extent { low, high } = self.node_extent(node, &axes, &edges);
                 if low <= high {
                     Extent { low, high }
                 } else {
@@ -63,13 +73,16 @@ impl Graph<'_> {
             let middle = frame.point(&extent.centre());
             let (y_sense, z_sense) = (self.heavier_way(&y, &middle), self.heavier_way(&z, &middle));
             let senses = Vec3::new(y.cross(&z).dot(&x).signum() * y_sense * z_sense, y_sense, z_sense);
-            for it in nodes.iter_mut().chain([&mut extent]) {
-                *it = Extent::of(
-                    [it.low, it.high].map(|p| Vec3::from(order.map(|at| p[at])).component_mul(&senses)),
-                );
+            for it in nodes.iter_mut().chain(&mut edges).chain([&mut extent]) {
+                let before = *it;
+                for (axis, from) in order.into_iter().enumerate() {
+                    let (low, high) = (before.low[from], before.high[from]);
+                    (it.low[axis], it.high[axis]) =
+                        if senses[axis] < 0.0 { (-high, -low) } else { (low, high) };
+                }
             }
             let frame = Frame { origin: Vec3::zeros(), x: x * senses.x, y: y * senses.y, z: z * senses.z };
-            Envelope { frame, extent, nodes }
+            Envelope { frame, extent, nodes, edges }
         })
     }
 

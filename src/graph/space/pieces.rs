@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::geometry::{Vec2, Vec3};
 use crate::graph::adjacency::starts;
 use crate::graph::{Convexity, Graph, NodeId, Sorts, ties};
-use crate::parallel::is_worth_sharing;
+use crate::parallel::{is_worth_sharing, map_all};
 use crate::part::nearest_turn;
 use crate::part::sew::BoxTree;
 
@@ -85,12 +85,16 @@ impl Graph<'_> {
         };
         let cut: Vec<NodeId> = class.iter().copied().filter(is_cut).collect();
         let mut sets = UnionFind::new(cut.len());
-        let joins = |&[a, b]: &[usize; 2]| {
-            !sets.equiv(a, b)
-                && self.is_open_between(cut[a].min(cut[b]), cut[a].max(cut[b]))
-                && sets.union(a, b)
-        };
-        self.near_pairs(&cut).into_iter().filter(joins).map(|pair| pair.map(|at| cut[at])).collect()
+        let is_open = |&[a, b]: &[usize; 2]| self.is_open_between(cut[a].min(cut[b]), cut[a].max(cut[b]));
+        let (pairs, mut joined) = (self.near_pairs(&cut), Vec::new());
+        // Pairs that are equally far apart in the class close no ring among themselves.
+        for round in pairs.chunk_by(|a, b| a[1] - a[0] == b[1] - b[0]) {
+            let apart: Vec<_> = round.iter().copied().filter(|[a, b]| !sets.equiv(*a, *b)).collect();
+            for ([a, b], is_open) in apart.iter().zip(map_all(&apart, is_open)) {
+                joined.extend((is_open && sets.union(*a, *b)).then_some([cut[*a], cut[*b]]));
+            }
+        }
+        joined
     }
 
     /// By their places in `nodes`.

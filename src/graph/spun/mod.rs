@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Graph, NodeId, Sorts};
 use crate::geometry::{Axis, Vec3};
+use crate::parallel::map_all;
 use skyline::{Course, Stretch};
 use traces::Traces;
 
@@ -43,8 +44,12 @@ impl Graph<'_> {
     pub fn spun(&self, about: NodeId) -> Option<Arc<Spun>> {
         let first = *self.axes().of(about).first()?;
         let axis = self.axis(first)?;
-        let mut outlines = self.outlines.lock().ok()?;
-        Some(outlines.entry(first).or_insert_with(|| Arc::new(Spun::new(self, first, axis))).clone())
+        let known = self.outlines.lock().ok()?.get(&first).cloned();
+        // It is made without the lock: a thread that waits for its helpers may take up a search that asks too.
+        known.or_else(|| {
+            let made = Arc::new(Spun::new(self, first, axis));
+            Some(self.outlines.lock().ok()?.entry(first).or_insert(made).clone())
+        })
     }
 }
 
@@ -84,14 +89,13 @@ impl Spun {
         let is_real =
             |it: &&Stretch| it.to - it.from > self.slack * if it.face.is_some() { 1.0 } else { 10.0 };
         let real: Vec<&Stretch> = self.stretches.iter().filter(is_real).collect();
-        let mut stops = Vec::new();
-        for at in 0..=real.len() {
+        let walls_before = |&at: &usize| {
             let (below, above) = (at.checked_sub(1).map(|at| real[at]), real.get(at));
             let (Some(from), Some(to)) = (
                 below.map(|it| it.to).or(above.map(|it| it.from)),
                 above.map(|it| it.from).or(below.map(|it| it.to)),
             ) else {
-                break;
+                return Vec::new();
             };
             let radii =
                 [below.map_or(0.0, |it| it.radius_at(from)), above.map_or(0.0, |it| it.radius_at(to))];
@@ -105,12 +109,16 @@ impl Spun {
                 .filter(|wall| wall.0 > inner + self.slack.min(rise.abs() / 2.0))
                 .collect();
             walls.sort_by(|a, b| (a.0 * rise).total_cmp(&(b.0 * rise)));
+            walls
+        };
+        let mut stops = Vec::new();
+        for (at, walls) in map_all(&Vec::from_iter(0..=real.len()), walls_before).into_iter().enumerate() {
             stops.extend(walls.iter().map(|&(_, height, plane)| Stop {
                 from: height,
                 to: height,
                 face: Some(plane),
             }));
-            stops.extend(above.map(|it| Stop { from: it.from, to: it.to, face: it.face }));
+            stops.extend(real.get(at).map(|it| Stop { from: it.from, to: it.to, face: it.face }));
         }
         stops
     }

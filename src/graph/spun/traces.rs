@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use super::skyline::{Course, SPECK, Stretch, merged, skyline};
 use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
+use crate::parallel::map_all;
 use crate::part::{Edge, Face, Trim};
 
 /// How far a chord may stray from the curve that it stands for, in millimetres.
@@ -28,12 +29,12 @@ impl Traces {
     pub fn outline(graph: &Graph, about: NodeId, axis: Axis, handicap: f64) -> (Vec<Stretch>, Vec<Stretch>) {
         let mut traces = Self { axis, handicap, stretches: Vec::new(), floor: Vec::new() };
         let is_round = |node| !graph.is(node, Sorts::PLANE) && graph.revolves(node, about);
-        let round: Vec<bool> = graph.node_ids().map(is_round).collect();
+        let round = map_all(&Vec::from_iter(graph.node_ids()), |node| is_round(*node));
         graph.node_ids().filter(|node| round[node.index()]).for_each(|node| traces.add_round(graph, node));
         let of_round = traces.settle();
         // Most edges lie far below the outline. The widest faces go first, and what they hide is not traced.
-        let others = graph.node_ids().filter(|node| !round[node.index()]);
-        let mut others: Vec<_> = others.map(|node| (traces.sweep_of(graph, node), node)).collect();
+        let others = Vec::from_iter(graph.node_ids().filter(|node| !round[node.index()]));
+        let mut others = map_all(&others, |node| (traces.sweep_of(graph, *node), *node));
         others.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
         let mut is_traced = round;
         for ((radius, heights), node) in others {

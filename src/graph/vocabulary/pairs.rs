@@ -2,7 +2,7 @@
 
 use super::word::{measure, test};
 use super::{Call, Chapter, Meaning, Type, Word};
-use crate::geometry::{Surface, Vec3};
+use crate::geometry::{Surface, Vec3, atan2};
 use crate::graph::{Graph, NodeId, Sorts};
 
 const fn two(sorts: Sorts) -> [(&'static str, Type); 2] {
@@ -83,7 +83,8 @@ pub const PAIRS: Chapter = Chapter {
             |call| angle(call).into(),
         ),
         measure("angle", DIRECTIONS, Type::ANGLE, "The angle between two directions, up to 180°.", |call| {
-            units(call).map(|(a, b)| between(&a, &b)).into()
+            let [a, b] = [call.vector(0), call.vector(1)];
+            (a.norm_squared().min(b.norm_squared()) > 1e-24).then(|| between(&a, &b)).into()
         }),
         measure(
             "distance",
@@ -122,7 +123,17 @@ fn units(call: &Call) -> Option<(Vec3, Vec3)> {
 }
 
 fn between(a: &Vec3, b: &Vec3) -> f64 {
-    a.cross(b).norm().atan2(a.dot(b)).to_degrees()
+    match (a.cross(b).norm_squared(), a.dot(b)) {
+        (_, 0.0) => 90.0,
+        (0.0, along) => {
+            if along > 0.0 {
+                0.0
+            } else {
+                180.0
+            }
+        }
+        (across, along) => atan2(across.sqrt(), along).to_degrees(),
+    }
 }
 
 fn angle(call: &Call) -> Option<f64> {

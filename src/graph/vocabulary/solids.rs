@@ -53,7 +53,7 @@ pub const CHAPTER: Chapter = Chapter {
             "reached",
             &[FACES, DIRECTION, BLENDS],
             Type::Faces,
-            "Those of the faces that their `cut` leaves bare, and none if there is no such cut.",
+            "Those of the faces that their `cut` leaves bare. It has no value if there is no such cut.",
             |call| unit(call, 1).and_then(|way| call.graph.reached(call.faces(0), way, call.faces(2))).into(),
         )
         .costly(),

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use super::space::{distinct, unit};
 use super::word::{measure, test};
 use super::{Call, Chapter, Type};
-use crate::geometry::{Frame, Vec3};
+use crate::geometry::{Frame, Vec3, atan2};
 use crate::graph::{Graph, NodeId, Sorts, ties};
 
 const FACE: (&str, Type) = ("face", Type::FACE);
@@ -169,13 +169,19 @@ fn bound_convex_space(graph: &Graph, nodes: &[NodeId]) -> bool {
 
 fn widest_gap(call: &Call) -> Option<(f64, Vec3)> {
     let frame = Frame::new(Vec3::zeros(), call.vector(1), Some(call.graph.askew()))?;
-    let seen = call
-        .faces(0)
-        .iter()
-        .flat_map(|&node| call.graph.normals(node))
-        .map(|normal| frame.local(&normal).xy());
-    let mut angles: smallvec::SmallVec<f64, 16> =
-        seen.filter(|normal| normal.norm() > 0.1).map(|normal| normal.y.atan2(normal.x)).collect();
+    let mut angles = smallvec::SmallVec::<f64, 16>::new();
+    let mut see = |normal: Vec3| {
+        let (x, y) = (normal.dot(&frame.x), normal.dot(&frame.y));
+        if x * x + y * y > 0.01 {
+            angles.push(atan2(y, x));
+        }
+    };
+    for &node in call.faces(0) {
+        match call.graph.is(node, Sorts::PLANE) {
+            true => see(call.graph.way(node)),
+            false => call.graph.normals(node).for_each(&mut see),
+        }
+    }
     angles.sort_by(f64::total_cmp);
     angles.push(angles.first()? + TAU);
     let widest = ties::greatest(angles.windows(2), |pair| pair[1] - pair[0])?;

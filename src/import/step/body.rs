@@ -4,7 +4,7 @@
 //! then every distinct edge, then every surface.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::hash_map::Entry;
+use smallvec::SmallVec;
 use std::sync::OnceLock;
 
 use super::edge::{self, ReadEdge};
@@ -14,6 +14,7 @@ use super::kind::Kind;
 use super::senses::Shell;
 use super::soundness;
 use super::surface::surface;
+use super::tokens::{after_blanks, instance_name};
 use super::units::Units;
 use crate::error::{Error, Remark, Result};
 use crate::geometry::{Curve, Frame, Precision, Surface, Vec3, recover_surface};
@@ -41,7 +42,7 @@ struct FaceUse<'a> {
 /// A face whose edges and surface are not decoded yet.
 #[derive(Default)]
 struct Outline<'a> {
-    loops: Vec<Vec<(EdgeKey, bool)>>,
+    loops: SmallVec<SmallVec<(EdgeKey, bool), 4>, 1>,
     /// The vertices that are loops by themselves.
     tips: Vec<Vec3>,
     /// None for a polygon that is given no surface.
@@ -167,7 +168,8 @@ impl<'a> BodyReader<'a> {
 
     /// Decodes each distinct edge into the body, and gives the loops of each face.
     fn read_edges(&mut self, outlines: &mut [Outline], body: &mut Body) -> Result<Vec<Vec<Loop>>> {
-        let expected = outlines.iter().flat_map(|outline| &outline.loops).map(Vec::len).sum::<usize>() / 2;
+        let expected =
+            outlines.iter().flat_map(|outline| &outline.loops).map(SmallVec::len).sum::<usize>() / 2;
         let mut places = FxHashMap::with_capacity_and_hasher(expected, Default::default());
         let mut keys = Vec::with_capacity(expected);
         let mut coedge = |&(key, forward): &(EdgeKey, bool)| {
@@ -186,18 +188,24 @@ impl<'a> BodyReader<'a> {
         drop(places);
 
         let (file, units, precision) = (self.file, self.units, self.precision);
-        let mut corners =
-            Corners { known: FxHashMap::with_capacity_and_hasher(keys.len(), Default::default()), units };
+        let mut corners = FxHashMap::with_capacity_and_hasher(keys.len(), Default::default());
         let mut faults = FxHashMap::default();
         let mut read: Vec<Option<Coedge>> = Vec::with_capacity(keys.len());
         body.edges.reserve_exact(keys.len());
         for batch in keys.chunks(BATCH) {
             file.deadline.check()?;
-            let drafts: Vec<_> =
-                batch.iter().map(|key| corners.of_edge(file, *key, &mut body.vertices)).collect();
+            let drafts = map_all(batch, |key| key.ends(file));
+            add_corners(
+                drafts.iter().flatten().flat_map(|draft| draft.0),
+                &units,
+                &mut corners,
+                &mut body.vertices,
+            );
             let edges = map_all(&drafts, |draft| {
-                let (ends, rest) = draft.clone()?;
-                let ends = ends.map(|vertex| (vertex, body.vertex(vertex)));
+                let ([start, end], rest) = draft.clone()?;
+                let placed =
+                    |corner: Entity| corners[&corner.id].clone().map(|vertex| (vertex, body.vertex(vertex)));
+                let ends = [placed(start)?, placed(end)?];
                 Ok(rest.map_or_else(
                     || ReadEdge::straight(ends),
                     |rest| edge::edge(rest, ends, &units, &precision),
@@ -233,33 +241,43 @@ impl<'a> BodyReader<'a> {
 }
 
 /// Decodes each vertex once, however many edges meet there.
-struct Corners {
-    known: FxHashMap<Id, VertexId>,
-    units: Units,
+fn add_corners<'a>(
+    corners: impl Iterator<Item = Entity<'a>>,
+    units: &Units,
+    known: &mut FxHashMap<Id, Result<VertexId>>,
+    vertices: &mut Vec<Vec3>,
+) {
+    let mut new = Vec::new();
+    for corner in corners {
+        known.entry(corner.id).or_insert_with(|| {
+            new.push(corner);
+            Ok(VertexId((vertices.len() + new.len()) as u32 - 1))
+        });
+    }
+    let places = map_all(&new, |corner| edge::place(*corner, units));
+    let mut is_sound = true;
+    for (corner, place) in new.iter().zip(places) {
+        is_sound &= place.is_ok();
+        let vertex = place.map(|place| {
+            vertices.push(place);
+            VertexId(vertices.len() as u32 - 1)
+        });
+        // A fault shifts the numbers of those that follow.
+        if !is_sound {
+            known.insert(corner.id, vertex);
+        }
+    }
 }
 
-impl Corners {
+impl EdgeKey {
     /// An edge's vertices, and its further attributes unless it is the side of a polygon.
-    fn of_edge<'a>(
-        &mut self,
-        file: &'a Exchange<'a>,
-        key: EdgeKey,
-        places: &mut Vec<Vec3>,
-    ) -> Result<([VertexId; 2], Option<Attributes<'a>>)> {
+    fn ends<'a>(self, file: &'a Exchange<'a>) -> Result<([Entity<'a>; 2], Option<Attributes<'a>>)> {
         let entity =
             |id: Id| file.get(id).ok_or_else(|| Error::malformed(format!("#{id} is not in the file")));
-        let ([start, end], rest) = match key {
-            EdgeKey::Instance(id) => edge::ends(entity(id)?).map(|(ends, rest)| (ends, Some(rest)))?,
-            EdgeKey::Side(from, to) => ([entity(from)?, entity(to)?], None),
-        };
-        let mut number = |corner: Entity| match self.known.entry(corner.id) {
-            Entry::Occupied(known) => Ok(*known.get()),
-            Entry::Vacant(new) => edge::place(corner, &self.units).map(|place| {
-                places.push(place);
-                *new.insert(VertexId(places.len() as u32 - 1))
-            }),
-        };
-        Ok(([number(start)?, number(end)?], rest))
+        match self {
+            Self::Instance(id) => edge::ends(entity(id)?).map(|(ends, rest)| (ends, Some(rest))),
+            Self::Side(from, to) => Ok(([entity(from)?, entity(to)?], None)),
+        }
     }
 }
 
@@ -287,7 +305,7 @@ impl<'a> Outline<'a> {
         let kind = if bound.kind == Kind::FaceOuterBound { bound.kind } else { Kind::FaceBound };
         let mut attributes = bound.expect(kind)?;
         let (ring, forward) = (attributes.entity()?, attributes.flag()? == agrees);
-        let mut keys = Vec::new();
+        let mut keys = SmallVec::new();
         match ring.kind_among(&[Kind::VertexLoop, Kind::PolyLoop, Kind::EdgeLoop]) {
             Kind::VertexLoop => self.tips.push(edge::place(ring.expect(Kind::VertexLoop)?.entity()?, units)?),
             Kind::PolyLoop => {
@@ -297,7 +315,10 @@ impl<'a> Outline<'a> {
                 keys.extend(sides.map(|(&from, &to)| (EdgeKey::Side(from.min(to), from.max(to)), from < to)));
             }
             Kind::EdgeLoop => ring.declared(Kind::Path, 1)?.each(|element| {
-                keys.push(oriented_edge(element.entity()?, &Trail::START)?);
+                let element = element.entity()?;
+                keys.push(
+                    plain_oriented_edge(element).map_or_else(|| oriented_edge(element, &Trail::START), Ok)?,
+                );
                 Ok(())
             })?,
             _ => return Err(ring.malformed("stands where a loop is needed")),
@@ -355,6 +376,18 @@ pub fn edges_of(face: Entity) -> impl Iterator<Item = Id> {
         EdgeKey::Instance(id) => Some(id),
         EdgeKey::Side(..) => None,
     })
+}
+
+#[inline]
+fn plain_oriented_edge(entity: Entity) -> Option<(EdgeKey, bool)> {
+    let rest = entity.plain(Kind::OrientedEdge)?;
+    let rest = rest.strip_prefix(b"*,*,").or_else(|| rest.strip_prefix(b"*, *, "))?;
+    let (rest, id) = instance_name(rest).ok()?;
+    let [b'.', sense @ (b'T' | b'F'), b'.', rest @ ..] = after_blanks(rest.strip_prefix(b",")?) else {
+        return None;
+    };
+    let is_plain = after_blanks(rest).starts_with(b")") && entity.file.get(id)?.kind == Kind::EdgeCurve;
+    is_plain.then_some((EdgeKey::Instance(id), *sense == b'T'))
 }
 
 fn oriented_edge(entity: Entity, trail: &Trail) -> Result<(EdgeKey, bool)> {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::index::{Exchange, Id};
-use super::kind::Kind;
+use super::kind::{GLOSSARY, Kind};
 use super::strings;
 use super::tokens::{self, Parsed, after_blanks};
 use crate::error::{Error, ErrorKind, Remark, Result};
@@ -23,6 +23,14 @@ impl<'a> Entity<'a> {
     #[inline(always)]
     pub fn attributes(self) -> Attributes<'a> {
         Attributes { owner: self, rest: after_blanks(&self.file.bytes[self.offset as usize + 1..]) }
+    }
+
+    /// The text after the name, if this is a simple `kind` whose name is a stock one. Nine tenths
+    /// of all instances are read from here, and the rest, like any fault, through a cursor.
+    #[inline(always)]
+    pub fn plain(self, kind: Kind) -> Option<&'a [u8]> {
+        let inside = self.file.bytes.get(self.offset as usize + 1..).filter(|_| self.kind == kind)?;
+        tokens::after_stock_name(after_blanks(inside)).map(after_blanks)
     }
 
     /// A cursor on the attributes that the type `declaring` adds. A simple instance writes
@@ -94,8 +102,14 @@ impl<'a> Entity<'a> {
 
     #[inline(never)]
     fn first_part_among(self, kinds: &[Kind]) -> Kind {
-        let parts: smallvec::SmallVec<Kind, 8> = self.parts().flatten().map(|part| part.kind).collect();
-        kinds.iter().copied().find(|kind| parts.contains(kind)).unwrap_or(Kind::Complex)
+        let mut first = kinds.len();
+        for part in self.parts().flatten() {
+            first = kinds[..first].iter().position(|kind| *kind == part.kind).unwrap_or(first);
+            if first == 0 {
+                break;
+            }
+        }
+        kinds.get(first).copied().unwrap_or(Kind::Complex)
     }
 
     /// The type's name as the file writes it. It is empty for a complex instance.
@@ -298,6 +312,11 @@ impl<'a> Attributes<'a> {
     }
 
     pub fn count(&mut self) -> Result<usize> {
+        if let [digit @ b'0'..=b'9', rest @ ..] = self.rest
+            && self.end_value(rest)
+        {
+            return Ok(usize::from(digit - b'0'));
+        }
         let value = self.real()?;
         if value < 0.0 || value.fract() != 0.0 {
             return Err(self.owner.malformed(format!("has {value} where a count is needed")));
@@ -369,7 +388,7 @@ impl<'a> Attributes<'a> {
     }
 
     pub fn list<T>(&mut self, mut element: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let mut list = Vec::new();
+        let mut list = Vec::with_capacity(16);
         if !self.omitted() {
             self.each(|attributes| element(attributes).map(|value| list.push(value)))?;
         }
@@ -401,18 +420,18 @@ impl<'a> Attributes<'a> {
     #[inline(always)]
     pub fn skip(&mut self) -> Result<()> {
         match self.rest {
-            [b'\'', b'\'', b',', rest @ ..] | [b'*' | b'$', b',', rest @ ..] => {
-                self.rest = after_blanks(rest);
-                Ok(())
-            }
-            _ => self.skip_any(),
+            [b'*' | b'$', b',', rest @ ..] => self.rest = after_blanks(rest),
+            ahead if let Some(rest) = tokens::after_stock_name(ahead) => self.rest = after_blanks(rest),
+            _ => return self.skip_any(),
         }
+        Ok(())
     }
 
     #[inline(never)]
     fn skip_any(&mut self) -> Result<()> {
         match self.peek() {
             b'\'' => self.take(tokens::string, "a string").map(drop),
+            b'.' if tokens::enumeration(self.rest).is_ok_and(|(rest, _)| self.end_value(rest)) => Ok(()),
             _ => self.visit(|_| {}),
         }
     }
@@ -443,6 +462,7 @@ impl<'a> Attributes<'a> {
     /// In a complex instance: leaves the part that the cursor is in, and enters the next.
     fn next_part(&mut self, first: bool) -> Result<Option<Entity<'a>>> {
         if !first {
+            self.rest = tokens::from_closing(self.rest).unwrap_or(self.rest);
             while self.more() {
                 self.skip()?;
             }
@@ -452,10 +472,10 @@ impl<'a> Attributes<'a> {
         if !self.more() {
             return Ok(None);
         }
-        let (rest, name) = tokens::keyword(self.rest).map_err(|_| self.unexpected("a type's name"))?;
+        let (rest, kind) = GLOSSARY.after_name(self.rest).ok_or_else(|| self.unexpected("a type's name"))?;
         self.rest = after_blanks(rest);
         let offset = self.owner.file.offset_of(self.rest) as u32;
         self.open()?;
-        Ok(Some(Entity { kind: Kind::of(name), offset, ..self.owner }))
+        Ok(Some(Entity { kind, offset, ..self.owner }))
     }
 }

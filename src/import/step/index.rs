@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::entity::{Entity, tolerate};
-use super::kind::Kind;
-use super::tokens::{after_blanks, after_statement, instance_name, keyword, string};
+use super::kind::{GLOSSARY, Glossary, Kind};
+use super::plain::{Plain, found_ahead};
+use super::tokens::{after_blanks, after_statement, after_stock_name, instance_name, keyword};
 use crate::error::{Error, Remark, Result};
 use crate::options::{Deadline, Limits};
 
@@ -79,12 +80,24 @@ impl<'a> Exchange<'a> {
     }
 
     fn scan(&mut self, mut rest: &'a [u8]) -> Result<()> {
-        let mut in_section = true;
+        let (mut in_section, glossary) = (true, &*GLOSSARY);
+        let mut ahead = found_ahead(rest).map(|(found, end)| (found.into_iter().peekable(), end));
         loop {
+            if ahead.as_ref().is_some_and(|(_, end)| rest.len() <= *end) {
+                ahead = found_ahead(rest).map(|(found, end)| (found.into_iter().peekable(), end));
+            }
+            let plain = match &mut ahead {
+                Some((found, _)) => self.plain_instances(rest, |text| {
+                    while found.next_if(|(left, _)| *left as usize > text.len()).is_some() {}
+                    found.next_if(|(left, _)| *left as usize == text.len()).map(|(_, plain)| plain)
+                }),
+                None => self.plain_instances(rest, |text| Plain::at(text, glossary)),
+            };
+            (in_section, rest) = (in_section || plain.len() < rest.len(), plain);
             let statement = after_blanks(rest);
             let mut inside = statement;
             if statement.first() == Some(&b'#') {
-                inside = self.instance(statement)?;
+                inside = self.instance(statement, glossary)?;
                 in_section = true;
             } else if let Ok((_, word)) = keyword(statement) {
                 let is = |name: &[u8]| word.eq_ignore_ascii_case(name);
@@ -109,10 +122,31 @@ impl<'a> Exchange<'a> {
         }
     }
 
+    /// Notes instances for as long as `next` knows them, and gives what is left.
+    #[inline(never)]
+    fn plain_instances(
+        &mut self,
+        mut rest: &'a [u8],
+        mut next: impl FnMut(&[u8]) -> Option<Plain>,
+    ) -> &'a [u8] {
+        let (length, offsets) = (self.bytes.len(), &mut self.offsets[..self.kinds.len()]);
+        while let Some(plain) = next(rest)
+            && let Some(kind @ Kind::Absent) = self.kinds.get_mut(plain.id as usize)
+        {
+            (*kind, offsets[plain.id as usize]) =
+                (plain.kind, (length - rest.len()) as u32 + u32::from(plain.open));
+            if plain.kind.is_listed() {
+                self.listed.push((plain.kind, plain.id.into()));
+            }
+            rest = &rest[usize::from(plain.length)..];
+        }
+        rest
+    }
+
     /// Notes one instance, and gives the place from which to look for its end.
     #[inline]
-    fn instance(&mut self, statement: &'a [u8]) -> Result<&'a [u8]> {
-        let Some((id, kind, open)) = instance_head(statement) else {
+    fn instance(&mut self, statement: &'a [u8], glossary: &Glossary) -> Result<&'a [u8]> {
+        let Some((id, kind, open)) = instance_head(statement, glossary) else {
             return Err(self.fault(statement, "an instance must have the form `#12=NAME(...);`"));
         };
 
@@ -127,7 +161,7 @@ impl<'a> Exchange<'a> {
             self.list_parts(id, offset)?;
         }
         // Most instances start with a name. Stepping over it here saves a search.
-        Ok(string(&open[1..]).map_or(open, |(rest, _)| rest))
+        Ok(after_stock_name(after_blanks(&open[1..])).unwrap_or(open))
     }
 
     #[inline]
@@ -275,13 +309,10 @@ impl<'a> Exchange<'a> {
 
 /// `#12 = NAME (`: the number, the kind, and the rest from the bracket.
 #[inline(always)]
-fn instance_head(statement: &[u8]) -> Option<(Id, Kind, &[u8])> {
+fn instance_head<'a>(statement: &'a [u8], glossary: &Glossary) -> Option<(Id, Kind, &'a [u8])> {
     let (rest, id) = instance_name(statement).ok()?;
     let rest = after_blanks(after_blanks(rest).strip_prefix(b"=")?);
-    let (rest, kind) = match Kind::of_frequent(rest) {
-        Some((kind, length)) => (&rest[length..], kind),
-        None => keyword(rest).map_or((rest, Kind::Complex), |(rest, name)| (rest, Kind::of(name))),
-    };
+    let (rest, kind) = glossary.after_name(rest).unwrap_or((rest, Kind::Complex));
     let open = after_blanks(rest);
     (open.first() == Some(&b'(')).then_some((id, kind, open))
 }

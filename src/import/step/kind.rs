@@ -3,6 +3,9 @@
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
+use wide::u8x16;
+
+use super::tokens::{keyword, marks};
 
 /// Each kind lists its own name, then its short name and the subtypes that are read alike.
 macro_rules! kinds {
@@ -178,6 +181,65 @@ static BY_NAME: LazyLock<FxHashMap<&[u8], Kind>> = LazyLock::new(|| {
     by_name
 });
 
+/// Types that fill files, and that the reader has no use for.
+const FREQUENT_OTHERS: &str = "DEFINITIONAL_REPRESENTATION COORDINATES_LIST TESSELLATED_CURVE_SET ID_ATTRIBUTE \
+    PRESENTATION_STYLE_ASSIGNMENT SURFACE_STYLE_USAGE SURFACE_SIDE_STYLE SURFACE_STYLE_FILL_AREA FILL_AREA_STYLE \
+    FILL_AREA_STYLE_COLOUR COLOUR_RGB";
+
+/// Tells the kinds of most instances without a branch on the name, which no processor could foresee.
+pub struct Glossary {
+    /// By [`Self::slot`]: the place of the first name that fell there.
+    places: [u8; 1024],
+    /// Each with its length.
+    names: Vec<([u8; 32], u8, Kind)>,
+}
+
+pub static GLOSSARY: LazyLock<Glossary> = LazyLock::new(|| {
+    let mut glossary = Glossary { places: [0; 1024], names: vec![([0; 32], u8::MAX, Kind::Other)] };
+    let all = NAMES.iter().filter_map(|(_, names)| names.split(' ').next()).chain(FREQUENT_OTHERS.split(' '));
+    for name in all.chain(["ADVANCED_FACE"]).map(str::as_bytes).filter(|name| name.len() < 32) {
+        let mut padded = [0; 32];
+        padded[..name.len()].copy_from_slice(name);
+        if let place @ 0 = &mut glossary.places[Glossary::slot(&padded, name.len())] {
+            *place = glossary.names.len() as u8;
+            glossary.names.push((padded, name.len() as u8, Kind::of(name)));
+        }
+    }
+    glossary
+});
+
+impl Glossary {
+    #[inline(always)]
+    fn slot(text: &[u8; 32], length: usize) -> usize {
+        let end = |back: usize| text[length.wrapping_sub(back) % 32];
+        let key = u64::from_le_bytes([text[0], text[1], text[2], text[3], end(1), end(2), length as u8, 0]);
+        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 54) as usize
+    }
+
+    /// The kind of the name that `text` starts with, and what follows that.
+    #[inline(always)]
+    pub fn after_name<'a>(&self, text: &'a [u8]) -> Option<(&'a [u8], Kind)> {
+        match text.first_chunk().and_then(|text| self.kind_at(text)) {
+            Some((kind, length)) => Some((&text[length..], kind)),
+            None => keyword(text).ok().map(|(rest, name)| (rest, Kind::of(name))),
+        }
+    }
+
+    /// The kind and length of the name that `text` starts with, if the glossary has it.
+    #[inline(always)]
+    pub fn kind_at(&self, text: &[u8; 32]) -> Option<(Kind, usize)> {
+        let length = marks(text, b"( ").trailing_zeros() as usize;
+        let (name, its_length, kind) = self.names.get(usize::from(self.places[Self::slot(text, length)]))?;
+        let same = |half: usize| {
+            u8x16::from(text.as_chunks::<16>().0[half])
+                .simd_eq(u8x16::from(name.as_chunks::<16>().0[half]))
+                .to_bitmask()
+        };
+        let agreeing = (same(0) | same(1) << 16).trailing_ones() as usize;
+        (usize::from(*its_length) == length && agreeing >= length).then_some((*kind, length))
+    }
+}
+
 impl Kind {
     #[inline]
     pub fn of(name: &[u8]) -> Self {
@@ -187,53 +249,6 @@ impl Kind {
             None if name.iter().any(u8::is_ascii_lowercase) => Self::of(&name.to_ascii_uppercase()),
             None => Self::Other,
         }
-    }
-
-    /// The kind and length of the name that `text` starts with, if it is one of the few that make
-    /// up nine tenths of a file. This spares them the hashing.
-    #[inline(always)]
-    pub fn of_frequent(text: &[u8]) -> Option<(Self, usize)> {
-        macro_rules! first_of {
-            ($($name:literal => $kind:ident),*) => {
-                $(if text.starts_with($name) && matches!(text.get($name.len()), Some(b'(' | b' ')) {
-                    return Some((Self::$kind, $name.len()));
-                })*
-            };
-        }
-        match text.first()? {
-            b'C' => {
-                first_of!(b"CARTESIAN_POINT" => CartesianPoint, b"CIRCLE" => Circle);
-            }
-            b'D' => {
-                first_of!(b"DIRECTION" => Direction, b"DEFINITIONAL_REPRESENTATION" => Other);
-            }
-            b'O' => {
-                first_of!(b"ORIENTED_EDGE" => OrientedEdge);
-            }
-            b'E' => {
-                first_of!(b"EDGE_CURVE" => EdgeCurve, b"EDGE_LOOP" => EdgeLoop);
-            }
-            b'V' => {
-                first_of!(b"VECTOR" => Vector, b"VERTEX_POINT" => VertexPoint);
-            }
-            b'L' => {
-                first_of!(b"LINE" => Line);
-            }
-            b'A' => {
-                first_of!(b"AXIS2_PLACEMENT_3D" => Axis2Placement3d, b"ADVANCED_FACE" => FaceSurface);
-            }
-            b'P' => {
-                first_of!(b"PCURVE" => Pcurve, b"PLANE" => Plane);
-            }
-            b'S' => {
-                first_of!(b"SURFACE_CURVE" => SurfaceCurve);
-            }
-            b'F' => {
-                first_of!(b"FACE_BOUND" => FaceBound, b"FACE_OUTER_BOUND" => FaceOuterBound);
-            }
-            _ => {}
-        }
-        None
     }
 
     /// Nothing that the reader follows refers to such an instance, so the index must find it.
@@ -258,12 +273,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_short_cut_agrees_with_the_table() {
-        let names =
-            NAMES.iter().flat_map(|(_, names)| names.split(' ')).chain(["DEFINITIONAL_REPRESENTATION"]);
-        let cut = names.filter_map(|name| Some((name, Kind::of_frequent(format!("{name}(").as_bytes())?)));
-        let agreeing =
-            cut.inspect(|(name, found)| assert!(*found == (Kind::of(name.as_bytes()), name.len()), "{name}"));
-        assert_eq!(agreeing.count(), 17);
+    fn the_glossary_agrees_with_the_table_and_has_the_frequent_names() {
+        let found =
+            |name: &str| GLOSSARY.kind_at(format!("{name}({:32}", "").as_bytes().first_chunk().unwrap());
+        for name in NAMES.iter().flat_map(|(_, names)| names.split(' ')).chain(FREQUENT_OTHERS.split(' ')) {
+            assert!(
+                found(name).is_none_or(|found| found == (Kind::of(name.as_bytes()), name.len())),
+                "{name}"
+            );
+        }
+        let frequent = "CARTESIAN_POINT DIRECTION ORIENTED_EDGE EDGE_CURVE AXIS2_PLACEMENT_3D VERTEX_POINT VECTOR LINE \
+            EDGE_LOOP CIRCLE ADVANCED_FACE FACE_BOUND FACE_OUTER_BOUND PLANE PCURVE DEFINITIONAL_REPRESENTATION";
+        for name in frequent.split(' ') {
+            assert!(found(name).is_some(), "{name}");
+        }
+        assert_eq!([found("CARTESIAN_JOINT"), found("LINES"), found("")], [None; 3]);
     }
 }

@@ -4,6 +4,7 @@ use super::index::Exchange;
 use super::senses::{self, Shell};
 use crate::error::{Remark, Result};
 use crate::geometry::Surface;
+use crate::parallel::map_all;
 use crate::part::sew::{self, LooseFace, Stretch};
 use crate::part::{Body, Coedge, Face, Trim};
 
@@ -52,9 +53,11 @@ pub fn mend(file: &Exchange, body: &mut Body, shells: &[Shell], warnings: &mut V
             warnings.push(on_face(file, &body.faces[face], what));
         }
     }
-    for (face, trim) in body.faces.iter().zip(body.trims()) {
-        warnings.extend(flaw(body, face, trim.as_ref()).map(|what| on_face(file, face, what)));
-    }
+    let trimmed: Vec<_> = body.faces.iter().zip(body.trims()).collect();
+    let flaws = map_all(&trimmed, |(face, trim)| {
+        flaw(body, face, trim.as_ref()).map(|what| on_face(file, face, what))
+    });
+    warnings.extend(flaws.into_iter().flatten());
     Ok(())
 }
 
@@ -79,6 +82,9 @@ pub fn settle(file: &Exchange, body: &mut Body, chose: bool, warnings: &mut Vec<
 /// For each edge of some length that has a face on one side only, the index of that face.
 fn open_edges(body: &Body) -> Vec<usize> {
     let passes = senses::passes(body);
+    if passes.iter().all(|passes| *passes == [1, 1]) {
+        return Vec::new();
+    }
     let is_open = |coedge: &Coedge| {
         matches!(passes[coedge.edge.0 as usize], [0, 1] | [1, 0])
             && !Stretch::of_edge(body.edge(coedge.edge), true).is_point(body.precision.length)

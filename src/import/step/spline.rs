@@ -43,6 +43,12 @@ impl<'a> Spline<'a> {
             .map_or(Spacing::QuasiUniform, |i| spacings[i])
     }
 
+    /// The attributes of the supertype that all splines have.
+    fn common(&self, kind: Kind) -> Result<Attributes<'a>> {
+        let own = self.part(kind).filter(|_| self.entity.kind == Kind::Complex).map(Entity::attributes);
+        own.filter(Attributes::more).map_or_else(|| self.entity.declared(kind, 1), Ok)
+    }
+
     /// The attributes of a subtype. In a simple instance they follow `after_poles` and its flags.
     fn subtype(
         &self,
@@ -59,7 +65,7 @@ impl<'a> Spline<'a> {
 
 pub fn curve(entity: Entity, units: &Units) -> Result<NurbsCurve> {
     let spline = Spline::new(entity)?;
-    let mut attributes = entity.declared(Kind::BSplineCurve, 1)?;
+    let mut attributes = spline.common(Kind::BSplineCurve)?;
     let degree = degree(&mut attributes)?;
     let mut poles = attributes.list(|pole| units.point(pole.entity()?))?;
     entity.spend(poles.len())?;
@@ -83,7 +89,7 @@ pub fn curve(entity: Entity, units: &Units) -> Result<NurbsCurve> {
 
 pub fn surface(entity: Entity, units: &Units) -> Result<NurbsSurface> {
     let spline = Spline::new(entity)?;
-    let mut attributes = entity.declared(Kind::BSplineSurface, 1)?;
+    let mut attributes = spline.common(Kind::BSplineSurface)?;
     let degrees = [degree(&mut attributes)?, degree(&mut attributes)?];
     let (mut poles, mut counts): (Vec<Vec3>, _) = grid(&mut attributes, |pole| units.point(pole.entity()?))?;
     entity.spend(poles.len())?;

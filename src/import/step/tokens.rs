@@ -1,11 +1,14 @@
 //! The tokens of ISO 10303-21, as nom parsers over borrowed bytes.
 
-use memchr::{memchr, memmem};
+use memchr::memmem;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::u64 as number;
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
+use wide::u8x16;
+
+use super::decimal::{digits, plain_real};
 
 pub type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
 
@@ -32,11 +35,13 @@ pub fn after_blanks(input: &[u8]) -> &[u8] {
     let is_plain = |byte: &u8| *byte > b' ' && *byte != b'/';
     match input {
         [first, ..] if is_plain(first) => input,
-        [b' ' | b'\n', second, ..] if is_plain(second) => &input[1..],
+        [..=b' ', second, ..] if is_plain(second) => &input[1..],
+        [..=b' ', ..=b' ', third, ..] if is_plain(third) => &input[2..],
         _ => after_many_blanks(input),
     }
 }
 
+#[inline(never)]
 fn after_many_blanks(mut input: &[u8]) -> &[u8] {
     loop {
         input = match input {
@@ -47,6 +52,54 @@ fn after_many_blanks(mut input: &[u8]) -> &[u8] {
     }
 }
 
+/// Which of 32 bytes are among the `sought`, as bits.
+#[inline(always)]
+pub fn marks<const N: usize>(block: &[u8; 32], sought: &[u8; N]) -> u32 {
+    let half = |bytes: &[u8; 16]| {
+        let mut found = u8x16::splat(0);
+        for byte in sought {
+            found |= u8x16::from(*bytes).simd_eq(u8x16::splat(*byte));
+        }
+        found.to_bitmask()
+    };
+    let halves = block.as_chunks().0;
+    half(&halves[0]) | half(&halves[1]) << 16
+}
+
+/// The text from the first of the `sought` bytes on. Most are too near for `memchr` to pay.
+#[inline(always)]
+fn from_first<'a, const N: usize>(mut input: &'a [u8], sought: &[u8; N]) -> Option<&'a [u8]> {
+    while let Some((block, rest)) = input.split_first_chunk::<64>() {
+        let halves = block.as_chunks().0;
+        match u64::from(marks(&halves[0], sought)) | u64::from(marks(&halves[1], sought)) << 32 {
+            0 => input = rest,
+            found => return input.get(found.trailing_zeros() as usize..),
+        }
+    }
+    input.get(input.iter().position(|byte| sought.contains(byte))?..)
+}
+
+/// The text from the bracket that closes the current list, if no string, comment or deep list is in the way.
+pub fn from_closing(mut input: &[u8]) -> Option<&[u8]> {
+    let mut depth = 0;
+    loop {
+        input = from_first(input, b"()'/;")?;
+        depth = match input[0] {
+            b')' if depth == 0 => return Some(input),
+            b')' => depth - 1,
+            b'(' if depth < 2 => depth + 1,
+            _ => return None,
+        };
+        input = &input[1..];
+    }
+}
+
+/// The text after a name and its comma, for the names that exporters give to most instances.
+#[inline(always)]
+pub fn after_stock_name(input: &[u8]) -> Option<&[u8]> {
+    input.strip_prefix(b"'',").or_else(|| input.strip_prefix(b"'NONE',"))
+}
+
 fn after_comment(inside: &[u8]) -> &[u8] {
     &inside[memmem::find(inside, b"*/").map_or(inside.len(), |end| end + 2)..]
 }
@@ -55,18 +108,10 @@ fn after_comment(inside: &[u8]) -> &[u8] {
 #[inline(always)]
 pub fn instance_name(input: &[u8]) -> Parsed<'_, u64> {
     // Every second token is one of these, and most are short enough to be read as one word.
-    if let [b'#', digits @ ..] = input
-        && let Some(word) = digits.first_chunk()
+    if let [b'#', number @ ..] = input
+        && let Some((length @ 1..8, id)) = number.first_chunk().map(digits)
     {
-        const ONES: u64 = u64::MAX / 255;
-        let values = u64::from_le_bytes(*word) ^ (0x30 * ONES);
-        let length = ((values.wrapping_add(0x76 * ONES) | values) & (0x80 * ONES)).trailing_zeros() / 8;
-        if (1..8).contains(&length) {
-            let pairs =
-                (values << (64 - 8 * length)).wrapping_mul(1 + (10 << 8)) >> 8 & 0x00FF_00FF_00FF_00FF;
-            let fours = pairs.wrapping_mul(1 + (100 << 16)) >> 16 & 0x0000_FFFF_0000_FFFF;
-            return Ok((&digits[length as usize..], fours.wrapping_mul(1 + (10_000 << 32)) >> 32));
-        }
+        return Ok((&number[length..], id));
     }
     long_instance_name(input)
 }
@@ -93,11 +138,14 @@ pub fn enumeration(input: &[u8]) -> Parsed<'_, &[u8]> {
 pub fn real(input: &[u8]) -> Parsed<'_, f64> {
     match input {
         [digit @ b'0'..=b'9', b'.', b',' | b')', ..] => Ok((&input[2..], f64::from(digit - b'0'))),
-        _ => long_real(input),
+        [b'-', digit @ b'0'..=b'9', b'.', b',' | b')', ..] => Ok((&input[3..], -f64::from(digit - b'0'))),
+        _ if let Some((length, value)) = plain_real(input) => Ok((&input[length..], value)),
+        _ => rare_real(input),
     }
 }
 
-fn long_real(input: &[u8]) -> Parsed<'_, f64> {
+#[inline(never)]
+fn rare_real(input: &[u8]) -> Parsed<'_, f64> {
     match fast_float2::parse_partial::<f64, _>(input) {
         Ok((value, length)) if matches!(input.get(length), Some(b'D' | b'd')) => {
             // Fortran's exponent mark.
@@ -123,7 +171,7 @@ pub fn string(input: &[u8]) -> Parsed<'_, &[u8]> {
 fn rest_of_string(inside: &[u8]) -> Parsed<'_, &[u8]> {
     let mut from = 0;
     loop {
-        let quote = from + memchr(b'\'', &inside[from..]).ok_or(FAIL)?;
+        let quote = inside.len() - from_first(&inside[from..], b"'").ok_or(FAIL)?.len();
         from = match &inside[quote + 1..] {
             [b'\'', ..] => quote + 2,
             rest @ [b',' | b')', ..] => return Ok((rest, &inside[..quote])),
@@ -150,10 +198,10 @@ pub fn is_literal(input: &[u8]) -> bool {
 }
 
 /// What follows the semicolon that ends a statement, or `None` if the file ends first.
-#[inline]
+#[inline(always)]
 pub fn after_statement(mut input: &[u8]) -> Option<&[u8]> {
     loop {
-        input = &input[memchr::memchr3(b';', b'\'', b'/', input)?..];
+        input = from_first(input, b";'/")?;
         input = match input {
             [b';', rest @ ..] => return Some(rest),
             [b'/', b'*', rest @ ..] => after_comment(rest),

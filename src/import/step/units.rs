@@ -3,6 +3,7 @@
 use super::entity::{Attributes, Entity, Trail};
 use super::index::Id;
 use super::kind::Kind;
+use super::tokens::{after_blanks, real};
 use crate::error::Result;
 use crate::geometry::{Frame, Vec3};
 
@@ -77,7 +78,7 @@ impl Units {
 
     #[inline]
     pub fn point(&self, entity: Entity) -> Result<Vec3> {
-        let point = triple(entity.expect(Kind::CartesianPoint)?)? * self.length;
+        let point = triple(entity, Kind::CartesianPoint)? * self.length;
         if point.x.abs() + point.y.abs() + point.z.abs() > FARTHEST {
             return Err(entity.malformed("lies too far from the origin to compute with"));
         }
@@ -112,14 +113,30 @@ impl Units {
         let x = if kind == Kind::Axis1Placement { None } else { attributes.optional_entity()? };
         let z = z.map_or(Ok(Vec3::z()), direction)?;
         // Any x will do where the file's has no length.
-        let x = x.map(|x| x.expect(Kind::Direction).and_then(triple)).transpose()?;
+        let x = x.map(|x| triple(x, Kind::Direction)).transpose()?;
         Frame::new(origin, z, x.and_then(unit_vector)).ok_or_else(|| entity.malformed("has no axis"))
     }
 }
 
 /// Two or three coordinates.
-#[inline]
-fn triple(mut attributes: Attributes) -> Result<Vec3> {
+#[inline(always)]
+fn triple(entity: Entity, kind: Kind) -> Result<Vec3> {
+    entity.plain(kind).and_then(plain_triple).map_or_else(|| any_triple(entity, kind), Ok)
+}
+
+#[inline(never)]
+fn plain_triple(text: &[u8]) -> Option<Vec3> {
+    let (mut rest, mut triple) = (text.strip_prefix(b"(")?, Vec3::zeros());
+    for (coordinate, end) in triple.data.0[0].iter_mut().zip(b",,)") {
+        (rest, *coordinate) = real(after_blanks(rest)).ok()?;
+        rest = after_blanks(rest).strip_prefix(&[*end])?;
+    }
+    after_blanks(rest).starts_with(b")").then_some(triple)
+}
+
+#[inline(never)]
+fn any_triple(entity: Entity, kind: Kind) -> Result<Vec3> {
+    let mut attributes = entity.expect(kind)?;
     attributes.open()?;
     let (x, y) = (attributes.real()?, attributes.real()?);
     let z = if attributes.more() { attributes.real()? } else { 0.0 };
@@ -135,7 +152,7 @@ fn unit_vector(vector: Vec3) -> Option<Vec3> {
 
 #[inline]
 pub fn direction(entity: Entity) -> Result<Vec3> {
-    unit_vector(triple(entity.expect(Kind::Direction)?)?).ok_or_else(|| entity.malformed("has zero length"))
+    unit_vector(triple(entity, Kind::Direction)?).ok_or_else(|| entity.malformed("has zero length"))
 }
 
 /// A vector's unit direction, and its magnitude in the file's unit.

@@ -103,7 +103,7 @@ pub fn plain(cell: &str) -> String {
             }
             quote @ ('"' | '\'') if is_gap(&chars, before) && !is_gap(&chars, at + 1) => {
                 // A spreadsheet's mark of text is never closed.
-                open_quote = Some(quote).filter(|_| quote == '"' || at > 0);
+                open_quote = (quote == '"' || at > 0).then_some(quote);
                 if at == 0 { '\0' } else { '\t' }
             }
             other => other,

@@ -129,7 +129,7 @@ fn unified(text: &str) -> Option<Sizes<'_>> {
     let rest = rest.strip_prefix('"').unwrap_or(rest);
     let counted =
         rest.trim_start_matches(' ').strip_prefix('-').and_then(|rest| decimal(rest.trim_start_matches(' ')));
-    let (per_inch, rest) = counted.map_or((0.0, rest), |found| found);
+    let (per_inch, rest) = counted.unwrap_or((0.0, rest));
     let series = SERIES.iter().find_map(|series| Some((*series, word(rest, series)?)));
     // Without its series, only `1/4-20` and `#10-32` are beyond doubt.
     let is_plain = per_inch >= 4.0

@@ -113,7 +113,7 @@ impl Draft<'_> {
             Some((nominal, slack)) => span_of(from, to, nominal, slack, precision),
             None => spans(from, to, precision).first().copied(),
         };
-        Some((pair, span?)).filter(|_| a != b)
+        (a != b).then_some((pair, span?))
     }
 
     /// The CAQ CSV has distances between points only, so the far end is a foot or a moved point.

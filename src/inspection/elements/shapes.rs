@@ -126,7 +126,7 @@ pub fn section(round: &Element, at: Option<Vec3>) -> Option<Element> {
     let size =
         if round.shape == Shape::Cone { 2.0 * height * round.size?.to_radians().tan() } else { round.size? };
     let circle = Element::new(Shape::Circle, round.position + direction * height, Some(-direction));
-    Some(Element { size: Some(size), side: round.side, ..circle }).filter(|_| size > 0.0)
+    (size > 0.0).then_some(Element { size: Some(size), side: round.side, ..circle })
 }
 
 /// The middle of an element's extent along its axis, or else its position.
@@ -176,14 +176,13 @@ pub fn figure(
     });
     let side = Some(if outwards.sum::<f64>() < 0.0 { Side::Inner } else { Side::Outer });
     let element = Element::new(shape, position, Some(-frame.z));
-    Some(Element {
+    position.iter().all(|value| value.is_finite()).then_some(Element {
         size: Some(sizes[1].0),
         length: Some(sizes[0].0),
         along: Some(sizes[0].1),
         side,
         ..element
     })
-    .filter(|_| position.iter().all(|value| value.is_finite()))
 }
 
 /// The part of a turn that these faces cover of a cylinder, cone or circle. `None` if it is all, or

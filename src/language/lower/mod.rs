@@ -3,10 +3,11 @@
 //! What has been worked out or tested on every way to an instruction is not done again, and a short
 //! test or measure takes the place of its call.
 
+mod link;
 mod steps;
 mod values;
 
-use super::code::{Folding, Label, Op, Operands, Register, Routine};
+use super::code::{Code, Folding, Label, Literal, Op, Operands, Register, Routine};
 use super::program::*;
 use super::source::{Diagnostic, Span};
 use super::syntax::Form;
@@ -15,6 +16,7 @@ use crate::terms::Sorts;
 
 /// So many of the latest facts are searched, which keeps the work on a long body linear.
 const REMEMBERED: usize = 96;
+const MOST_LITERALS: usize = 32;
 
 /// Gives each body of the program its code.
 pub fn lower(program: &mut Program) -> Result<(), Diagnostic> {
@@ -76,7 +78,7 @@ pub fn expression(program: &Program, variables: &[Variable], expr: ExprId) -> Ro
 }
 
 /// A test, measure or constant answers for the arguments in its first registers. A table yields its rows.
-fn definition(program: &Program, definition: &Definition) -> Result<Routine, Diagnostic> {
+fn definition(program: &Program, definition: &Definition) -> Result<Code, Diagnostic> {
     let mut lowering = Lowering::new(program, &[]);
     let columns: Vec<_> = definition.columns.iter().map(|_| lowering.register()).collect();
     if matches!(definition.form, Form::Relation | Form::Table) {
@@ -94,7 +96,7 @@ fn definition(program: &Program, definition: &Definition) -> Result<Routine, Dia
 }
 
 /// Answers with the solids of the lines that a finished match has passed.
-fn solids(program: &Program, clause: &Clause) -> Result<Routine, Diagnostic> {
+fn solids(program: &Program, clause: &Clause) -> Result<Code, Diagnostic> {
     let mut lowering = Lowering::new(program, &clause.variables);
     let [answer, mark] = [(); 2].map(|()| lowering.register());
     lowering.emit(Op::Begin(mark));
@@ -122,6 +124,7 @@ enum Fact {
 struct Lowering<'p> {
     program: &'p Program,
     routine: Routine,
+    ops: Vec<Op>,
     /// The place of each label. Instructions name labels by number until the end.
     places: Vec<Label>,
     /// The first register that is not in use.
@@ -139,6 +142,7 @@ impl<'p> Lowering<'p> {
         Self {
             program,
             routine: Routine { registers: variables.len(), variables: variables.len(), ..Routine::default() },
+            ops: Vec::new(),
             places: Vec::new(),
             free: variables.len(),
             facts: Vec::new(),
@@ -148,7 +152,7 @@ impl<'p> Lowering<'p> {
         }
     }
 
-    fn checked(self, span: Span) -> Result<Routine, Diagnostic> {
+    fn checked(self, span: Span) -> Result<Code, Diagnostic> {
         if self.routine.registers > usize::from(Register::MAX) {
             return Err(Diagnostic::error(
                 span,
@@ -156,28 +160,18 @@ impl<'p> Lowering<'p> {
                 "move a part of it into a relation",
             ));
         }
-        Ok(self.finish())
+        Ok(self.finish().into())
     }
 
     fn finish(mut self) -> Routine {
         self.emit(Op::End);
-        let ops = &mut self.routine.ops;
-        ops.iter_mut().for_each(|op| op.each_label(|label| *label = self.places[*label as usize]));
-        // From the back, since a jump mostly leads on to a later one.
-        for at in (0..ops.len()).rev() {
-            let mut op = ops[at];
-            op.each_label(|label| {
-                if let Op::Jump(onward) = ops[*label as usize] {
-                    *label = onward;
-                }
-            });
-            ops[at] = op;
-        }
+        self.ops.iter_mut().for_each(|op| op.each_label(|label| *label = self.places[*label as usize]));
+        self.routine.code = link::link(&self.ops, &mut self.routine.sorts);
         self.routine
     }
 
     fn emit(&mut self, op: Op) {
-        self.routine.ops.push(op);
+        self.ops.push(op);
     }
 
     fn label(&mut self) -> Label {
@@ -186,13 +180,27 @@ impl<'p> Lowering<'p> {
     }
 
     fn place(&mut self, label: Label) {
-        self.places[label as usize] = self.routine.ops.len() as Label;
+        self.places[label as usize] = self.ops.len() as Label;
     }
 
     fn register(&mut self) -> Register {
+        while self.routine.literals.iter().any(|(taken, _)| usize::from(*taken) == self.free) {
+            self.free += 1;
+        }
         self.free += 1;
         self.routine.registers = self.routine.registers.max(self.free);
         (self.free - 1) as Register
+    }
+
+    /// A register that nothing else uses. Once there are many, each further one is set where it is needed.
+    fn literal(&mut self, literal: Literal) -> Option<Register> {
+        let Routine { literals, registers, .. } = &mut self.routine;
+        literals.iter().find(|(_, known)| *known == literal).map(|(register, _)| *register).or_else(|| {
+            let register = Register::try_from(*registers).ok().filter(|_| literals.len() < MOST_LITERALS)?;
+            *registers += 1;
+            literals.push((register, literal));
+            Some(register)
+        })
     }
 
     fn slot(&self, slot: Slot) -> Register {
@@ -253,6 +261,7 @@ impl<'p> Lowering<'p> {
         &mut self,
         definition: &'p Definition,
         arguments: &[Register],
+        result: Option<Register>,
         fail: Label,
         matched: impl Fn(&mut Self, Label),
     ) {
@@ -264,7 +273,7 @@ impl<'p> Lowering<'p> {
         }
         for clause in &definition.clauses {
             self.skippable(|it, next| {
-                let mut slots = arguments.to_vec();
+                let mut slots = [arguments, result.as_slice()].concat();
                 slots.resize_with(clause.variables.len(), || it.register());
                 let outer = (
                     std::mem::replace(&mut it.variables, &clause.variables),
@@ -282,9 +291,20 @@ impl<'p> Lowering<'p> {
     /// Whether a test holds, or the least value that a measure has.
     fn answer_into(&mut self, definition: &'p Definition, arguments: &[Register], to: Register) {
         let is_test = definition.form == Form::Test;
+        if let ([only], false) = (&definition.clauses[..], is_test)
+            && only.plans[0].1.iter().all(|step| matches!(step.action, Action::Check(_) | Action::Assign(..)))
+        {
+            // Without a loop there is no second value to compare with.
+            return self.skippable(|it, end| {
+                it.skippable(|it, fail| {
+                    it.bodies(definition, arguments, Some(to), fail, |it, _| it.emit(Op::Jump(end)))
+                });
+                it.emit(Op::Nothing(to));
+            });
+        }
         self.emit(if is_test { Op::Flag(to, false) } else { Op::Nothing(to) });
         self.skippable(|it, end| {
-            it.bodies(definition, arguments, end, |it, back| {
+            it.bodies(definition, arguments, None, end, |it, back| {
                 let value = || it.slot(arguments.len() as Slot);
                 it.emit(if is_test { Op::Flag(to, true) } else { Op::Least(to, value()) });
                 it.emit(Op::Jump(if is_test { end } else { back }));
@@ -297,6 +317,6 @@ impl<'p> Lowering<'p> {
     fn is_short(&self, definition: &Definition) -> bool {
         let goals = definition.clauses.iter().flat_map(|clause| &clause.goals);
         let length: u32 = goals.map(|goal| goal.span.end - goal.span.start).sum();
-        !definition.costly && length <= 200 && self.depth < 4 && self.routine.ops.len() < 4000
+        !definition.costly && length <= 200 && self.depth < 4 && self.ops.len() < 4000
     }
 }

@@ -55,7 +55,7 @@ impl Lowering<'_> {
     fn looped(&mut self, [open, next]: [Op; 2], shared: Option<Register>) -> Label {
         let again = self.label();
         self.emit(open);
-        self.routine.ops.extend(shared.map(Op::Share));
+        self.ops.extend(shared.map(Op::Share));
         self.place(again);
         self.emit(next);
         again
@@ -109,7 +109,7 @@ impl Lowering<'_> {
         };
         self.facts.push(fact);
         // A walk holds a face back from one candidate to the next, so it cannot be parted.
-        self.looped(ops, Some(cursor).filter(|_| shared && !matches!(action, Action::Walk(_))))
+        self.looped(ops, (shared && !matches!(action, Action::Walk(_))).then_some(cursor))
     }
 
     /// The lookup in registers.
@@ -138,7 +138,7 @@ impl Lowering<'_> {
                     && let Expr::Compare(Comparison::Equal, left, right, Margin::Of(_)) = *program.expr(test)
                     && let (&Expr::Slot(of), &Expr::Text(id)) = (program.expr(left), program.expr(right))
                 {
-                    text = Some(id).filter(|_| binds && of == slot);
+                    text = (binds && of == slot).then_some(id);
                 }
                 text.is_some()
             })?;

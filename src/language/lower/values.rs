@@ -1,10 +1,10 @@
 //! Expressions, as values in registers and as jumps.
 
 use super::{Fact, Lowering};
-use crate::language::code::{Folding, Label, Op, Register};
+use crate::language::code::{Folding, Label, Literal, Op, Property, Register};
 use crate::language::function::Function;
 use crate::language::program::*;
-use crate::language::{Form, Operator, Ty};
+use crate::language::{Form, Operator, SIGNATURES, Ty};
 use crate::terms::Dimension;
 
 impl Lowering<'_> {
@@ -42,16 +42,28 @@ impl Lowering<'_> {
         })
     }
 
+    fn fixed(&mut self, wished: Option<Register>, literal: Literal) -> Register {
+        wished.is_none().then(|| self.literal(literal)).flatten().unwrap_or_else(|| {
+            self.once(wished, |to| match literal {
+                Literal::Number(number) => Op::Number(to, number),
+                Literal::Text(text) => Op::Text(to, text),
+            })
+        })
+    }
+
     /// A value that has yet to be worked out goes to the `wished` register.
     fn value_for(&mut self, expr: ExprId, wished: Option<Register>) -> Register {
         let program = self.program;
         match *program.expr(expr) {
             Expr::Slot(slot) => self.slot(slot),
-            Expr::Number(number) => self.once(wished, |to| Op::Number(to, number)),
-            Expr::Text(text) => self.once(wished, |to| Op::Text(to, text)),
+            Expr::Number(number) => self.fixed(wished, Literal::Number(number)),
+            Expr::Text(text) => self.fixed(wished, Literal::Text(text)),
             Expr::Flag(flag) => self.once(wished, |to| Op::Flag(to, flag)),
+            Expr::Negate(inner) if let Expr::Number(number @ 1e-300..) = *program.expr(inner) => {
+                self.fixed(wished, Literal::Number(-number))
+            }
             Expr::Negate(inner) => {
-                let sides = [self.once(None, |to| Op::Number(to, -1.0)), self.value(inner)];
+                let sides = [self.fixed(None, Literal::Number(-1.0)), self.value(inner)];
                 self.once(wished, |to| Op::Operate(to, Operator::Multiply, sides))
             }
             Expr::Binary(
@@ -67,7 +79,19 @@ impl Lowering<'_> {
             {
                 let of = self.values(arguments);
                 let padded = std::array::from_fn(|at| of[at.min(of.len() - 1)]);
-                self.once(wished, |to| Op::Apply(to, function, of.len() as u8, padded))
+                self.once(wished, |to| match function {
+                    Function::Dot => Op::Dot(to, [of[0], of[1]]),
+                    Function::Count => Op::Count(to, of[0]),
+                    _ => Op::Apply(to, function, of.len() as u8, padded),
+                })
+            }
+            Expr::Word(word, ref arguments)
+                if let [face] = arguments[..]
+                    && let Ty::Face(_) = self.type_of(face)
+                    && let Some(property) = Property::named(SIGNATURES[word.index()].name) =>
+            {
+                let face = self.value(face);
+                self.once(wished, |to| Op::Read(to, property, face))
             }
             Expr::Word(word, ref arguments) => match self.values(arguments)[..] {
                 [a] => self.once(wished, |to| Op::Ask1(to, word, [a])),
@@ -84,10 +108,10 @@ impl Lowering<'_> {
             Expr::Call(id, ref arguments) => {
                 let arguments = self.values(arguments);
                 let (definition, operands) = (program.definition(id), self.operands(&arguments));
-                let (length, is_short) = (self.routine.ops.len(), self.is_short(definition));
+                let (length, is_short) = (self.ops.len(), self.is_short(definition));
                 let to = self.once(wished, |to| Op::Call(to, id, operands));
-                if is_short && self.routine.ops.len() > length {
-                    self.routine.ops.pop();
+                if is_short && self.ops.len() > length {
+                    self.ops.pop();
                     // The register has no value until the bodies have run.
                     let fact = self.facts.pop();
                     self.answer_into(definition, &arguments, to);
@@ -207,7 +231,7 @@ impl Lowering<'_> {
         self.each_value(gather, |it, value| {
             let key = (gather.key != gather.value).then(|| it.value(gather.key));
             it.emit(if gather.fold == Fold::Set { Op::CollectMembers(value) } else { Op::Collect(value) });
-            it.routine.ops.extend(key.map(Op::Collect));
+            it.ops.extend(key.map(Op::Collect));
             locals.iter().for_each(|slot| it.emit(Op::Collect(it.slot(slot))));
         });
         if may_repeat {
@@ -247,8 +271,10 @@ impl Lowering<'_> {
                 let arguments = self.values(arguments);
                 return self.skippable(|it, end| {
                     let [holds, fails] = if when { [to, end] } else { [end, to] };
-                    it.bodies(program.definition(id), &arguments, fails, |it, _| it.emit(Op::Jump(holds)));
-                    it.routine.ops.extend((!when).then_some(Op::Jump(to)));
+                    it.bodies(program.definition(id), &arguments, None, fails, |it, _| {
+                        it.emit(Op::Jump(holds))
+                    });
+                    it.ops.extend((!when).then_some(Op::Jump(to)));
                 });
             }
             Expr::Compare(comparison, left, right, margin) => {

@@ -6,7 +6,7 @@ use std::ops::Deref;
 use nalgebra::Vector4;
 use smallvec::SmallVec;
 
-use crate::geometry::{Surface, Vec2};
+use crate::geometry::{Surface, Vec2, sin_cos, tan};
 use crate::part::edge::GAUSS;
 use crate::part::{Body, Face};
 
@@ -75,7 +75,7 @@ pub fn step(surface: &Sheet, uv: Vec2, du: f64) -> Moments {
         Surface::Freeform(_) if du.abs() < 1e-9 => Moments::zeros(),
         Surface::Freeform(_) => surface.strip(uv.x, uv.y) * -du,
         _ => {
-            let (sin, cos) = uv.x.sin_cos();
+            let (sin, cos) = sin_cos(uv.x);
             round_step(surface, uv.y, Vec2::new(cos, sin)) * du
         }
     }
@@ -112,7 +112,7 @@ fn straight_on_curved(surface: &Sheet, from: Vec2, to: Vec2) -> Moments {
         }
         _ => {
             let [area, radial, axial] = profile(surface, (from.y + to.y) / 2.0);
-            let (start, end) = (from.x.sin_cos(), to.x.sin_cos());
+            let (start, end) = (sin_cos(from.x), sin_cos(to.x));
             let (sines, cosines) = (end.0 - start.0, end.1 - start.1);
             return -Moments::new(radial * sines, -radial * cosines, axial * du, area * du);
         }
@@ -125,9 +125,10 @@ fn straight_on_curved(surface: &Sheet, from: Vec2, to: Vec2) -> Moments {
 
 /// What the region between an arc of a plane and its chord adds.
 pub fn bulge(centre: Vec2, radius: f64, start: f64, sweep: f64) -> Moments {
-    let area = radius * radius * (sweep - sweep.sin()) / 2.0;
-    let (sin, cos) = (start + sweep / 2.0).sin_cos();
-    let moment = centre * area + Vec2::new(cos, sin) * (radius * (sweep / 2.0).sin()).powi(3) * 2.0 / 3.0;
+    let (half_chord, rise) = sin_cos(sweep / 2.0);
+    let area = radius * radius * (sweep / 2.0 - half_chord * rise);
+    let (sin, cos) = sin_cos(start + sweep / 2.0);
+    let moment = centre * area + Vec2::new(cos, sin) * (radius * half_chord).powi(3) * 2.0 / 3.0;
     Moments::new(moment.x, moment.y, 0.0, area)
 }
 
@@ -139,7 +140,7 @@ fn profile(surface: &Surface, v: f64) -> [f64; 3] {
             .map(|mean| mean * v * stretch)
     };
     let tube = |major: f64, minor: f64| {
-        let (sin, cos) = v.sin_cos();
+        let (sin, cos) = sin_cos(v);
         [
             major * v + minor * sin,
             major * major * v + 2.0 * major * minor * sin + minor * minor * (v + sin * cos) / 2.0,
@@ -149,7 +150,7 @@ fn profile(surface: &Surface, v: f64) -> [f64; 3] {
     };
     match *surface {
         Surface::Cylinder { radius, .. } => ruled(radius, 0.0),
-        Surface::Cone { radius, half_angle, .. } => ruled(radius, half_angle.tan()),
+        Surface::Cone { radius, half_angle, .. } => ruled(radius, tan(half_angle)),
         Surface::Sphere { radius, .. } => tube(0.0, radius),
         Surface::Torus { major, minor, .. } => tube(major, minor),
         _ => [0.0; 3],

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::follow::follow;
 use super::moments::{self, Moments, Sheet};
-use crate::geometry::{Curve, NurbsSurface, Surface, Vec2, Vec3};
+use crate::geometry::{Curve, NurbsSurface, Surface, Vec2, Vec3, atan2, sin_cos, tan};
 use crate::part::{Coedge, Edge};
 
 /// A stretch of a face's boundary, with the face on its left in the (u, v) plane.
@@ -70,7 +70,7 @@ pub fn idle_parameter(surface: &Surface, uv: Vec2, tolerance: f64) -> Option<usi
         Surface::Freeform(ref freeform) => {
             return idle_on(freeform.basis(), &surface.derivatives(uv), tolerance);
         }
-        Surface::Cone { radius, half_angle, .. } => radius + uv.y * half_angle.tan(),
+        Surface::Cone { radius, half_angle, .. } => radius + uv.y * tan(half_angle),
         Surface::Sphere { radius, .. } => radius * uv.y.cos(),
         Surface::Torus { major, minor, .. } if major - minor > tolerance => return None,
         Surface::Torus { major, minor, .. } => major + minor * uv.y.cos(),
@@ -120,7 +120,7 @@ impl Side {
                 if frame.z.dot(&own.z).abs() > 0.999 =>
             {
                 let (from, centre) = (place(first, None), frame.local(&own.origin).xy());
-                let start = (from.y - centre.y).atan2(from.x - centre.x);
+                let start = atan2(from.y - centre.y, from.x - centre.x);
                 let sweep = (last - first) * frame.z.dot(&own.z).signum();
                 *sum += moments::bulge(centre, *radius, start, sweep);
                 Some(side(from, place(last, None), Shape::Arc { centre, radius: *radius, start, sweep }))
@@ -165,7 +165,7 @@ impl Side {
         match &self.shape {
             Shape::Straight => self.from.lerp(&self.to, share),
             Shape::Arc { centre, radius, start, sweep } => {
-                let (sin, cos) = (start + sweep * share).sin_cos();
+                let (sin, cos) = sin_cos(start + sweep * share);
                 centre + Vec2::new(cos, sin) * *radius
             }
             Shape::Bent(polyline) => {

@@ -11,6 +11,9 @@ fn the_layout_of_the_text_does_not_matter() {
     let texts = [
         plain.replace('\n', "\r"),
         plain.replace('(', " ( /* ';#1=X( */ ").replace(',', "\t,\n"),
+        plain.replace('\n', "\r\n"),
+        plain.replace('=', " = ").replace('(', " ( ").replace(',', ", ").replace("''", "'NONE'"),
+        plain.replace("'',", "'',/* ; */"),
         plain.replace("''", "'a;b/*c,''d'''"),
         plain.to_lowercase(),
         format!("\u{feff}/* made by hand */\n{plain}"),

@@ -1,0 +1,128 @@
+//! Decimal numbers, eight digits at a time.
+
+const ONES: u64 = u64::MAX / 255;
+
+/// The highest power of five that 64 bits hold.
+const MOST_PLACES: usize = 27;
+
+const fn powers<const N: usize>(base: u64) -> [u64; N] {
+    let (mut powers, mut at) = ([1; N], 1);
+    while at < N {
+        powers[at] = powers[at - 1] * base;
+        at += 1;
+    }
+    powers
+}
+
+static TENS: [u64; 9] = powers(10);
+static FIVES: [u64; MOST_PLACES + 1] = powers(5);
+
+/// How many of eight bytes are digits, from the first on, and the number that those make.
+#[inline(always)]
+pub fn digits(word: &[u8; 8]) -> (usize, u64) {
+    let values = u64::from_le_bytes(*word) ^ (0x30 * ONES);
+    let length = ((values.wrapping_add(0x76 * ONES) | values) & (0x80 * ONES)).trailing_zeros() / 8;
+    let pairs =
+        values.unbounded_shl(64 - 8 * length).wrapping_mul(1 + (10 << 8)) >> 8 & 0x00FF_00FF_00FF_00FF;
+    let fours = pairs.wrapping_mul(1 + (100 << 16)) >> 16 & 0x0000_FFFF_0000_FFFF;
+    (length as usize, fours.wrapping_mul(1 + (10_000 << 32)) >> 32)
+}
+
+/// The length and the nearest float of a number such as `-12.5` or `1.25E-3`. It has no answer for
+/// rarer spellings, for very long or very small numbers, or near the end of the text.
+#[inline]
+pub fn plain_real(text: &[u8]) -> Option<(usize, f64)> {
+    let text: &[u8; 48] = text.first_chunk()?;
+    let word = |at: usize| text.get(at..)?.first_chunk().map(digits);
+    let sign = usize::from(text[0] == b'-');
+    let (mut at, mut number) = match text[sign..] {
+        [digit @ b'0'..=b'9', b'.', ..] => (sign + 2, u64::from(digit - b'0')),
+        [tens @ b'0'..=b'9', ones @ b'0'..=b'9', b'.', ..] => {
+            (sign + 3, u64::from(10 * (tens - b'0') + (ones - b'0')))
+        }
+        _ => {
+            let (length, whole) =
+                word(sign).filter(|(length, _)| *length > 0 && text[sign + length] == b'.')?;
+            (sign + length + 1, whole)
+        }
+    };
+    let start = at;
+    loop {
+        let (length, more) = word(at)?;
+        number = number.checked_mul(TENS[length])?.checked_add(more)?;
+        at += length;
+        if length < 8 {
+            break;
+        }
+    }
+    let mut places = at - start;
+    match text.get(at..)? {
+        [b'E' | b'e', way @ (b'+' | b'-'), ..] => {
+            let (length, power) = word(at + 2).filter(|(length, _)| (1..4).contains(length))?;
+            places =
+                if *way == b'-' { places + power as usize } else { places.checked_sub(power as usize)? };
+            at += 2 + length;
+        }
+        [b'A'..=u8::MAX, ..] => return None,
+        _ => {}
+    }
+    let size = shifted(number, places, *FIVES.get(places)?);
+    Some((at, f64::from_bits(size.to_bits() | (sign as u64) << 63)))
+}
+
+/// `number / 10^places`, rounded once. `fives` is `5^places`; the twos only change the exponent.
+#[inline(always)]
+fn shifted(number: u64, places: usize, fives: u64) -> f64 {
+    let doubled = |times: i64| f64::from_bits(((1023 + times - places as i64) as u64) << 52);
+    if (number | fives) >> 53 == 0 || number == 0 {
+        return number as i64 as f64 / fives as i64 as f64 * doubled(0);
+    }
+    // The quotient gets 62 or 63 bits. Its last one tells the rounding that a rest was left.
+    let (up, down) = (62 + number.leading_zeros(), fives.leading_zeros());
+    let (wide, divisor) = (u128::from(number) << up, fives << down);
+    let quotient = (wide / u128::from(divisor)) as u64;
+    let has_rest = quotient.wrapping_mul(divisor) != wide as u64;
+    (quotient | u64::from(has_rest)) as i64 as f64 * doubled(i64::from(down) - i64::from(up))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::plain_real;
+
+    fn read(number: &str) -> Option<(usize, u64)> {
+        plain_real(format!("{number},{:48}", "").as_bytes()).map(|(length, value)| (length, value.to_bits()))
+    }
+
+    #[test]
+    fn numbers_have_the_bits_that_the_standard_library_gives_them() {
+        let (mut random, mut answered) = (fastrand::Rng::with_seed(22), 0);
+        for _ in 0..50_000 {
+            let mut digits =
+                |most: usize| (0..random.usize(..most)).map(|_| random.digit(10)).collect::<String>();
+            let (whole, fraction) = (digits(9), digits(23));
+            let sign = random.choice(["", "-"]).unwrap();
+            let power = random.choice(["", "", "E+00", "E+2", "E-003", "e-12", "E5", "E-300"]).unwrap();
+            let number = format!("{sign}{whole}.{fraction}{power}");
+            if let Some(found) = read(&number) {
+                assert_eq!(found, (number.len(), number.parse::<f64>().unwrap().to_bits()), "{number}");
+                answered += 1;
+            }
+        }
+        assert!(answered > 15_000, "{answered}");
+    }
+
+    #[test]
+    fn ties_go_to_the_even_float() {
+        // 2^53 + 1 and 2^53 + 3 lie halfway between two floats; a last digit breaks the tie.
+        for (number, wanted) in [
+            ("9.007199254740993E+15", 9_007_199_254_740_992_f64),
+            ("9.007199254740995E+15", 9_007_199_254_740_996.0),
+            ("9.007199254740993001E+15", 9_007_199_254_740_994.0),
+            ("1844674.4073709551615E+13", 18_446_744_073_709_551_616.0),
+        ] {
+            assert_eq!(read(number), Some((number.len(), wanted.to_bits())), "{number}");
+        }
+        assert_eq!(read("-0."), Some((3, (-0f64).to_bits())));
+        assert_eq!([read("1.5D2"), read("15"), read(".5"), read("1.E")], [None; 4]);
+    }
+}
