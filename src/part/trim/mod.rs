@@ -55,6 +55,15 @@ impl Body {
         self.trimmed.get_or_init(|| map_all(&self.faces, |face| Trim::new(self, face)))
     }
 
+    /// Brings the trims up to date with the faces that have `changed`.
+    pub fn trim_anew(&mut self, changed: &[bool]) {
+        let Some(mut trims) = self.trimmed.take() else { return };
+        let faces: Vec<_> = (0..trims.len()).filter(|face| changed[*face]).collect();
+        let made = map_all(&faces, |face| Trim::new(self, &self.faces[*face]));
+        faces.into_iter().zip(made).for_each(|(face, trim)| trims[face] = trim);
+        self.trimmed = trims.into();
+    }
+
     /// Computes the trims now, unless time runs out.
     pub fn trim_within(&mut self, deadline: &Deadline) -> Result<()> {
         let in_time = |face: &Face| face.surface.frame().is_some() || deadline.check().is_ok();
