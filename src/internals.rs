@@ -16,9 +16,16 @@ pub struct Subject<'a>(Graph<'a>);
 /// What the feature rules matched, before any reconciling.
 #[derive(Debug, Default)]
 pub struct Search {
-    /// For each match, the node of each variable that holds a face.
-    pub matches: Vec<Vec<u32>>,
+    /// The node of each variable that holds a face, match after match, and where each match ends.
+    faces: Vec<u32>,
+    ends: Vec<usize>,
     pub candidates: u64,
+}
+
+impl Search {
+    pub fn matches(&self) -> impl Iterator<Item = &[u32]> {
+        [0].iter().chain(&self.ends).zip(&self.ends).map(|(start, end)| &self.faces[*start..*end])
+    }
 }
 
 impl<'a> Subject<'a> {
@@ -37,20 +44,19 @@ impl<'a> Subject<'a> {
 
     pub fn search(&'a self, rules: &'a Rules) -> Result<Search> {
         let (program, limits) = (rules.program(), Limits { rule_work: u64::MAX, ..Limits::default() });
-        let (mut engine, mut matches) = (Engine::new(program, &self.0, &limits), Vec::new());
+        let (mut engine, mut found) = (Engine::new(program, &self.0, &limits), Search::default());
         engine.keep_accounts();
         for rule in program.stages.iter().flatten() {
             engine.each_match(*rule, |_, _, frame| {
-                let mut faces = Vec::with_capacity(frame.len());
-                faces.extend(
-                    frame
-                        .iter()
-                        .filter_map(|value| if let Value::Face(face) = value { Some(face.0) } else { None }),
-                );
-                matches.push(faces);
+                for value in frame {
+                    if let Value::Face(face) = value {
+                        found.faces.push(face.0);
+                    }
+                }
+                found.ends.push(found.faces.len());
             })?;
         }
-        Ok(Search { matches, candidates: engine.stats().iter().map(|rule| rule.candidates).sum() })
+        Ok(Search { candidates: engine.stats().iter().map(|rule| rule.candidates).sum(), ..found })
     }
 
     pub fn features(&'a self, rules: &'a Rules) -> Result<BodyFeatures> {

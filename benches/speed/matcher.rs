@@ -75,7 +75,10 @@ pub fn run(bench: &mut Bench) {
                 let search = subject.search(rules).unwrap();
                 return Some((
                     time,
-                    (search.matches.into_iter().map(BTreeSet::from_iter).collect(), search.candidates),
+                    (
+                        search.matches().map(|faces| faces.iter().copied().collect()).collect(),
+                        search.candidates,
+                    ),
                 ));
             }
             let peer = [by_vf2, by_petgraph][at - 2];

@@ -209,12 +209,10 @@ impl<'a> Engine<'a> {
 
                 Op::OpenScan(cursor, sorts) => r.put(cursor, Value::Cursor(self.open_scan(sorts))),
                 Op::NextScan([cursor, to], label) => next!(to, self.next_of_sort(r.cursor(cursor)), label),
-                Op::OpenWalk(cursor, walk) => {
-                    r.put(cursor, Value::Cursor(self.open_walk(r, &routine.walks[walk as usize])))
-                }
-                Op::NextWalk(cursor, walk, label) => {
+                Op::NextWalk(cursor, walk, opens, label) => {
                     let walk = &routine.walks[walk as usize];
-                    next!(walk.slot, self.next_neighbour(r, cursor, walk).map(Value::Face), label)
+                    let place = if opens { self.open_walk(r, walk) } else { *r.cursor(cursor) };
+                    next!(walk.slot, self.next_neighbour(r, cursor, place, walk).map(Value::Face), label)
                 }
                 Op::OpenMembers(cursor, set) => r.put(cursor, Value::Cursor(self.open_members(r.at(set)))),
                 Op::OpenFaces(cursor, feature) => {

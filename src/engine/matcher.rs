@@ -9,6 +9,7 @@ use crate::graph::{Neighbour, NodeId, Sorts};
 use crate::language::Selection;
 use crate::language::code::Register;
 use crate::language::program::{Walk, WordId};
+use crate::terms::EdgeKinds;
 
 /// Up to this many neighbours, reading them all is quicker than bisecting for a sort.
 const FEW: usize = 16;
@@ -33,7 +34,7 @@ impl Engine<'_> {
         self.graph.adjacency.next_of(sorts, &mut cursor.at, cursor.end).map(Value::Face)
     }
 
-    /// The neighbours of the anchor that has the fewest.
+    /// The neighbours of the first anchor if those are few, or else of the one that has the fewest.
     #[inline(always)]
     pub(super) fn open_walk(&self, registers: &[Value], walk: &Walk<Register>) -> Cursor {
         let (adjacency, mut fewest) = (&self.graph.adjacency, Cursor::default());
@@ -43,6 +44,9 @@ impl Engine<'_> {
             let Some(arcs) = node.map(|node| adjacency.arcs_of(node)) else { return Cursor::default() };
             if at == 0 || arcs.end - arcs.start < fewest.end - fewest.at {
                 fewest = Cursor { of: at as u32, ..arcs.into() };
+            }
+            if fewest.end - fewest.at <= FEW as u32 / 2 {
+                break;
             }
         }
         fewest
@@ -54,25 +58,26 @@ impl Engine<'_> {
         &mut self,
         registers: &mut [Value],
         cursor: Register,
+        Cursor { at, end, of, note: mut held_back }: Cursor,
         walk: &Walk<Register>,
     ) -> Option<NodeId> {
+        if at >= end {
+            return None;
+        }
         let (adjacency, anchors) = (&self.graph.adjacency, &*walk.anchors);
-        let Cursor { at, end, of, note: mut held_back } = *registers.cursor(cursor);
         let (mut left, &(_, kinds)) = (adjacency.arcs(at..end), anchors.get(of as usize)?);
-        while let Some((&Neighbour { leaf, kind, node }, after)) = left.split_first() {
+        let is_wanted = |it: &Neighbour| walk.sorts.has(it.leaf) & kinds.has(it.kind);
+        while let Some((first @ &Neighbour { leaf, kind, node }, after)) = left.split_first() {
             left = after;
-            if !(walk.sorts.has(leaf) && kinds.has(kind)) {
+            if !is_wanted(first) {
                 if left.len() > FEW {
                     left = &left[left.partition_point(|other| (other.leaf, other.kind) == (leaf, kind))..];
                 }
                 continue;
             }
-            let is_joined = |at: usize| {
-                let edge = || registers.face(anchors[at].0).and_then(|end| adjacency.edge(node, end));
-                at == of as usize || edge().is_some_and(|kind| anchors[at].1.has(kind))
-            };
-            let fits = walk.onward.iter().all(|sorts| !(*sorts & adjacency.around(node)).is_empty())
-                && (anchors.len() == 1 || (0..anchors.len()).all(is_joined));
+            let around = adjacency.around(node);
+            let fits = walk.onward.iter().all(|sorts| !(*sorts & around).is_empty())
+                && (anchors.len() == 1 || self.is_anchored(registers, node, anchors, of as usize));
             let next = match walk.twin_is_higher {
                 _ if !fits => None,
                 Some(higher) if held_back == 0 || (node.0 >= held_back) == higher => {
@@ -81,12 +86,35 @@ impl Engine<'_> {
                 _ => Some(node),
             };
             if next.is_some() {
-                *registers.cursor(cursor) = Cursor { at: end - left.len() as u32, end, of, note: held_back };
+                let at = end - left.len() as u32;
+                registers.put(cursor, Value::Cursor(Cursor { at, end, of, note: held_back }));
                 return next;
             }
             self.budget.pass_over();
         }
         None
+    }
+
+    /// Whether a face meets each anchor but the one that it was reached from.
+    #[inline(always)]
+    fn is_anchored(
+        &self,
+        registers: &[Value],
+        node: NodeId,
+        anchors: &[(Register, EdgeKinds)],
+        from: usize,
+    ) -> bool {
+        let (adjacency, own) = (&self.graph.adjacency, self.graph.adjacency.neighbours(node));
+        anchors.iter().enumerate().all(|(at, &(anchor, kinds))| {
+            at == from
+                || match registers.face(anchor) {
+                    Some(end) if own.len() <= FEW => {
+                        own.iter().any(|it| it.node == end && kinds.has(it.kind))
+                    }
+                    Some(end) => adjacency.edge(node, end).is_some_and(|kind| kinds.has(kind)),
+                    None => false,
+                }
+        })
     }
 
     #[inline(always)]

@@ -219,8 +219,8 @@ pub enum Op {
     // Each loop keeps its progress in its first register, and jumps when it has no candidate left.
     OpenScan(Register, Sorts),
     NextScan([Register; 2], Label),
-    OpenWalk(Register, u32),
-    NextWalk(Register, u32, Label),
+    /// With `true` it opens the loop as well. Walks are most of a pattern, and most are short.
+    NextWalk(Register, u32, bool, Label),
     OpenMembers(Register, Register),
     /// The members are a feature's faces.
     OpenFaces(Register, Register),
@@ -267,7 +267,6 @@ impl Op {
         use Op::*;
         match *self {
             OpenScan(cursor, _)
-            | OpenWalk(cursor, _)
             | OpenMembers(cursor, _)
             | OpenFaces(cursor, _)
             | OpenRows(cursor, _)

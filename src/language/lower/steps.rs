@@ -80,7 +80,15 @@ impl Lowering<'_> {
                     onward,
                     twin_is_higher,
                 });
-                ([Op::OpenWalk(cursor, id), Op::NextWalk(cursor, id, fail)], Fact::Sorted(to, sorts))
+                // A walk holds a face back from one candidate to the next, so it cannot be shared.
+                let [again, after] = [(); 2].map(|()| self.label());
+                self.emit(Op::NextWalk(cursor, id, true, fail));
+                self.emit(Op::Jump(after));
+                self.place(again);
+                self.emit(Op::NextWalk(cursor, id, false, fail));
+                self.place(after);
+                self.facts.push(Fact::Sorted(to, sorts));
+                return again;
             }
             Action::Partners { word, from, .. } => {
                 ([Op::OpenPartners(cursor, self.slot(from), word), Op::NextPartner(both, word, fail)], face)
@@ -108,8 +116,7 @@ impl Lowering<'_> {
             }
         };
         self.facts.push(fact);
-        // A walk holds a face back from one candidate to the next, so it cannot be parted.
-        self.looped(ops, (shared && !matches!(action, Action::Walk(_))).then_some(cursor))
+        self.looped(ops, shared.then_some(cursor))
     }
 
     /// The lookup in registers.
