@@ -10,7 +10,7 @@ use crate::support::{Scratch, featrec};
 #[test]
 fn a_large_body_gives_the_same_bytes_on_any_number_of_cores() {
     let (scratch, faces) = (Scratch::new(), 600);
-    // The comment makes the file large enough to be read in parts, which start among false instances.
+    // The comment makes the file large enough to be loaded in parts.
     let comment = format!("DATA;/*{}*/", "\n#1=PLANE('',#1);".repeat(230_000));
     let text = shaft::varied(faces).replacen("DATA;", &comment, 1);
     let file = scratch.write("long.step", text);

@@ -22,7 +22,7 @@ use crate::parallel::map_all;
 use crate::part::{Body, Coedge, Edge, EdgeId, Face, Loop, VertexId};
 
 /// Edges are decoded so many at a time, which bounds the memory that drafts take.
-const BATCH: usize = 8192;
+const BATCH: usize = 2048;
 
 /// What tells one edge from another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::entity::{Entity, tolerate};
 use super::kind::{GLOSSARY, Glossary, Kind};
-use super::plain::{Plain, found_ahead};
+use super::plain::Plain;
 use super::tokens::{after_blanks, after_statement, after_stock_name, instance_name, keyword};
 use crate::error::{Error, Remark, Result};
 use crate::options::{Deadline, Limits};
@@ -81,18 +81,8 @@ impl<'a> Exchange<'a> {
 
     fn scan(&mut self, mut rest: &'a [u8]) -> Result<()> {
         let (mut in_section, glossary) = (true, &*GLOSSARY);
-        let mut ahead = found_ahead(rest).map(|(found, end)| (found.into_iter().peekable(), end));
         loop {
-            if ahead.as_ref().is_some_and(|(_, end)| rest.len() <= *end) {
-                ahead = found_ahead(rest).map(|(found, end)| (found.into_iter().peekable(), end));
-            }
-            let plain = match &mut ahead {
-                Some((found, _)) => self.plain_instances(rest, |text| {
-                    while found.next_if(|(left, _)| *left as usize > text.len()).is_some() {}
-                    found.next_if(|(left, _)| *left as usize == text.len()).map(|(_, plain)| plain)
-                }),
-                None => self.plain_instances(rest, |text| Plain::at(text, glossary)),
-            };
+            let plain = self.plain_instances(rest, glossary);
             (in_section, rest) = (in_section || plain.len() < rest.len(), plain);
             let statement = after_blanks(rest);
             let mut inside = statement;
@@ -122,15 +112,11 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    /// Notes instances for as long as `next` knows them, and gives what is left.
+    /// Notes instances for as long as they are plain, and gives what is left.
     #[inline(never)]
-    fn plain_instances(
-        &mut self,
-        mut rest: &'a [u8],
-        mut next: impl FnMut(&[u8]) -> Option<Plain>,
-    ) -> &'a [u8] {
+    fn plain_instances(&mut self, mut rest: &'a [u8], glossary: &Glossary) -> &'a [u8] {
         let (length, offsets) = (self.bytes.len(), &mut self.offsets[..self.kinds.len()]);
-        while let Some(plain) = next(rest)
+        while let Some(plain) = Plain::at(rest, glossary)
             && let Some(kind @ Kind::Absent) = self.kinds.get_mut(plain.id as usize)
         {
             (*kind, offsets[plain.id as usize]) =

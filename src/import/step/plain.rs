@@ -1,16 +1,9 @@
-//! The instances that exporters spell in their usual way. They are found with vector instructions,
-//! and in a large file on all cores. The index reads whatever stands between them itself.
-
-use rayon::prelude::*;
+//! The instances that exporters spell in their usual way, which are found with vector instructions.
+//! The index reads whatever stands between them itself.
 
 use super::decimal::digits;
-use super::kind::{GLOSSARY, Glossary, Kind};
+use super::kind::{Glossary, Kind};
 use super::tokens::{after_stock_name, marks};
-
-/// A core searches this many bytes at a time.
-const STRETCH: usize = 256 << 10;
-/// So many of those are searched ahead of the index.
-const AHEAD: usize = 16;
 
 /// A short instance of a type in the glossary, with single blanks, no comment and no string but a stock name.
 #[derive(Clone, Copy)]
@@ -60,28 +53,4 @@ impl Plain {
         }
         None
     }
-}
-
-/// Plain instances with the lengths of the text from each on, which fall.
-pub type Found = Vec<(u32, Plain)>;
-
-/// What starts in the next stretches of `text`, if that is worth several cores, and the length of what
-/// follows them. A stretch may start within a comment, so only what the index arrives at is an instance.
-pub fn found_ahead(text: &[u8]) -> Option<(Found, usize)> {
-    let stretches = Some(AHEAD.min(text.len() / STRETCH))
-        .filter(|count| *count > 3 && rayon::current_num_threads() > 1)?;
-    let search = |stretch: usize| {
-        let (mut at, end, mut found) = (stretch * STRETCH, (stretch + 1) * STRETCH, Found::new());
-        while at < end {
-            if let Some(plain) = Plain::at(&text[at..], &GLOSSARY) {
-                found.push(((text.len() - at) as u32, plain));
-                at += usize::from(plain.length);
-            } else {
-                at += 1 + memchr::memchr(b';', &text[at..end]).unwrap_or(end - at);
-            }
-        }
-        found
-    };
-    let found: Vec<_> = (0..stretches).into_par_iter().map(search).collect();
-    Some((found.concat(), text.len() - stretches * STRETCH))
 }
