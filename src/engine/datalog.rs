@@ -239,31 +239,22 @@ impl<'a> Engine<'a> {
         lookup: &Lookup<Register>,
     ) -> bool {
         let &mut Cursor { at, end, of, .. } = registers.cursor(cursor);
-        at < end && {
-            let after = self.take_row(registers, of, at..end, lookup);
-            after.map(|after| registers.cursor(cursor).at = after).is_some()
-        }
+        let after = match *lookup.rest {
+            _ if at >= end => None,
+            // Most lookups bind one variable, and so take any row.
+            [Cell::Bind(register)] => self.store.known(lookup.relation).map(|known| {
+                let cell = known.indexes[of as usize].1.cell(at as usize, lookup.key.len());
+                registers.put(register, self.pools.unpack(cell));
+                at + 1
+            }),
+            _ => self.take_row(registers, of, at..end, lookup),
+        };
+        after.map(|after| registers.cursor(cursor).at = after).is_some()
     }
 
     /// Gives the place after the row that it takes.
-    #[inline(always)]
-    fn take_row(
-        &mut self,
-        registers: &mut [Value],
-        index: u32,
-        rows: Range<u32>,
-        lookup: &Lookup<Register>,
-    ) -> Option<u32> {
-        if let [Cell::Bind(register)] = *lookup.rest {
-            let index = &self.store.known(lookup.relation)?.indexes[index as usize].1;
-            registers.put(register, self.pools.unpack(index.cell(rows.start as usize, lookup.key.len())));
-            return Some(rows.start + 1);
-        }
-        self.take_any_row(registers, index, rows, lookup)
-    }
-
     #[inline(never)]
-    fn take_any_row(
+    fn take_row(
         &mut self,
         registers: &mut [Value],
         index: u32,
@@ -293,7 +284,7 @@ impl<'a> Engine<'a> {
     #[inline(never)]
     pub(super) fn has_row(&mut self, registers: &mut [Value], lookup: &Lookup<Register>) -> bool {
         let Cursor { at, end, of, .. } = self.rows_for(registers, lookup);
-        at < end && (lookup.rest.is_empty() || self.take_any_row(registers, of, at..end, lookup).is_some())
+        at < end && (lookup.rest.is_empty() || self.take_row(registers, of, at..end, lookup).is_some())
     }
 
     /// `start`, and all that a relation joins to it in either direction.

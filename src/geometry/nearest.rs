@@ -122,10 +122,13 @@ impl NurbsSurface {
 
     /// Most patches are simple, and most points sought on them lie near a corner. That spares the mesh.
     fn foot_from_border(&self, point: &Vec3) -> Option<Foot> {
+        if self.periods() != [None; 2] {
+            return None;
+        }
         let [us, vs] = self.domain().map(|[low, high]| [0.05, 0.95].map(|share| low + (high - low) * share));
         let starts = us.into_iter().flat_map(|u| vs.map(|v| Vec2::new(u, v)));
         let by_gap = starts.map(|uv| ((self.point(uv) - point).norm_squared(), uv));
-        let start = by_gap.filter(|_| self.periods() == [None; 2]).min_by(|a, b| a.0.total_cmp(&b.0))?.1;
+        let start = by_gap.min_by(|a, b| a.0.total_cmp(&b.0))?.1;
         let (gap, foot) = self.descend(point, self.start_at(start));
         (gap < NEAR / 10.0).then_some(foot)
     }

@@ -91,7 +91,7 @@ impl<'a> Graph<'a> {
             }
         };
         let ((), adjacency) = both(trims.len(), fill, || Adjacency::new(leaves, kinds));
-        let adjacency_size = adjacency.node_count();
+        let first_links = super::starts(adjacency.node_count(), ends.iter().map(|ends| ends[0].index()));
         drop(uses);
         Self {
             body,
@@ -103,7 +103,7 @@ impl<'a> Graph<'a> {
             trims,
             nodes,
             sides,
-            first_links: super::starts(adjacency_size, ends.iter().map(|ends| ends[0].index())),
+            first_links,
             ends,
             stations: body.edges.iter().map(|_| OnceLock::new()).collect(),
             directions: OnceLock::new(),

@@ -70,7 +70,7 @@ impl Classes {
 impl Graph<'_> {
     /// A plane's normal, or a round face's axis.
     pub fn direction(&self, node: NodeId) -> Option<Vec3> {
-        self.normal(node).or_else(|| self.is(node, Sorts::AXIAL).then(|| self.largest[node.index()].1))
+        self.normal(node).or_else(|| self.is(node, Sorts::AXIAL).then(|| self.way(node)))
     }
 
     /// How far along its own axis a node's centroid lies, in steps that hide noise; 0 if it has no axis.

@@ -129,7 +129,7 @@ impl<'a> Graph<'a> {
     /// A plane's normal, out of the material.
     #[inline]
     pub fn normal(&self, node: NodeId) -> Option<Vec3> {
-        self.is(node, Sorts::PLANE).then(|| self.largest[node.index()].1).or_else(|| self.odd_normal(node))
+        self.is(node, Sorts::PLANE).then(|| self.way(node)).or_else(|| self.odd_normal(node))
     }
 
     /// The [`normal`](Self::normal) of a plane, or the direction of an [`axis`](Self::axis).
@@ -142,7 +142,7 @@ impl<'a> Graph<'a> {
     fn odd_normal(&self, node: NodeId) -> Option<Vec3> {
         let is_plane =
             self.adjacency.leaf(node) == Leaf::UNKNOWN && matches!(self.surface(node), Surface::Plane { .. });
-        is_plane.then(|| self.largest[node.index()].1)
+        is_plane.then(|| self.way(node))
     }
 
     /// The axis of a cylinder, cone or torus. Parallel axes point the same way, however the file
@@ -150,7 +150,7 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn axis(&self, node: NodeId) -> Option<Axis> {
         let frame = self.is(node, Sorts::AXIAL).then(|| self.surface(node).frame())??;
-        Some(Axis { origin: frame.origin, direction: self.largest[node.index()].1 })
+        Some(Axis { origin: frame.origin, direction: self.way(node) })
     }
 
     /// A direction that moves with the body, and lies along nothing in it.

@@ -47,8 +47,7 @@ impl Graph<'_> {
             };
             return nodes.iter().map(of_node).fold(NOWHERE, join);
         }
-        let of_node = |&node: &NodeId| match self.is(node, Sorts::AXIAL).then(|| self.largest[node.index()].1)
-        {
+        let of_node = |&node: &NodeId| match self.is(node, Sorts::AXIAL).then(|| self.way(node)) {
             // Most questions are about a face's own axis, and are asked again and again.
             Some(own) if own.cross(direction).norm_squared() < 1e-20 => {
                 let [low, high] = *self.node(node).lengthwise.get_or_init(|| self.node_reach(node, &own));

@@ -123,17 +123,7 @@ fn units(call: &Call) -> Option<(Vec3, Vec3)> {
 }
 
 fn between(a: &Vec3, b: &Vec3) -> f64 {
-    match (a.cross(b).norm_squared(), a.dot(b)) {
-        (_, 0.0) => 90.0,
-        (0.0, along) => {
-            if along > 0.0 {
-                0.0
-            } else {
-                180.0
-            }
-        }
-        (across, along) => atan2(across.sqrt(), along).to_degrees(),
-    }
+    atan2(a.cross(b).norm(), a.dot(b)).to_degrees()
 }
 
 fn angle(call: &Call) -> Option<f64> {

@@ -249,23 +249,18 @@ fn add_corners<'a>(
 ) {
     let mut new = Vec::new();
     for corner in corners {
+        // It has its number once its place has been read.
         known.entry(corner.id).or_insert_with(|| {
             new.push(corner);
-            Ok(VertexId((vertices.len() + new.len()) as u32 - 1))
+            Ok(VertexId(u32::MAX))
         });
     }
-    let places = map_all(&new, |corner| edge::place(*corner, units));
-    let mut is_sound = true;
-    for (corner, place) in new.iter().zip(places) {
-        is_sound &= place.is_ok();
+    for (corner, place) in new.iter().zip(map_all(&new, |corner| edge::place(*corner, units))) {
         let vertex = place.map(|place| {
             vertices.push(place);
             VertexId(vertices.len() as u32 - 1)
         });
-        // A fault shifts the numbers of those that follow.
-        if !is_sound {
-            known.insert(corner.id, vertex);
-        }
+        known.insert(corner.id, vertex);
     }
 }
 

@@ -117,14 +117,13 @@ impl<'a> Exchange<'a> {
     fn plain_instances(&mut self, mut rest: &'a [u8], glossary: &Glossary) -> &'a [u8] {
         let (length, offsets) = (self.bytes.len(), &mut self.offsets[..self.kinds.len()]);
         while let Some(plain) = Plain::at(rest, glossary)
-            && let Some(kind @ Kind::Absent) = self.kinds.get_mut(plain.id as usize)
+            && let Some(kind @ Kind::Absent) = self.kinds.get_mut(plain.id)
         {
-            (*kind, offsets[plain.id as usize]) =
-                (plain.kind, (length - rest.len()) as u32 + u32::from(plain.open));
+            (*kind, offsets[plain.id]) = (plain.kind, (length - rest.len() + plain.open) as u32);
             if plain.kind.is_listed() {
-                self.listed.push((plain.kind, plain.id.into()));
+                self.listed.push((plain.kind, plain.id as Id));
             }
-            rest = &rest[usize::from(plain.length)..];
+            rest = &rest[plain.length..];
         }
         rest
     }

@@ -3,16 +3,15 @@
 
 use super::decimal::digits;
 use super::kind::{Glossary, Kind};
-use super::tokens::{after_stock_name, marks};
+use super::tokens::{after_stock_name, from_first};
 
 /// A short instance of a type in the glossary, with single blanks, no comment and no string but a stock name.
-#[derive(Clone, Copy)]
 pub struct Plain {
-    pub id: u32,
+    pub id: usize,
     pub kind: Kind,
     /// The place of its opening bracket.
-    pub open: u8,
-    pub length: u16,
+    pub open: usize,
+    pub length: usize,
 }
 
 impl Plain {
@@ -37,20 +36,7 @@ impl Plain {
             [b' ', b'(', b' ', ..] => (name + length + 1, name + length + 3),
             _ => return None,
         };
-        let mut at = 256 - after_stock_name(&window[inside..])?.len();
-        for _ in 0..3 {
-            let [first, second] = window[at..].first_chunk::<64>()?.as_chunks().0 else { return None };
-            let found = u64::from(marks(first, b";'/")) | u64::from(marks(second, b";'/")) << 32;
-            at += found.trailing_zeros() as usize;
-            if found != 0 {
-                return (window[at] == b';').then_some(Self {
-                    id: id as u32,
-                    kind,
-                    open: open as u8,
-                    length: at as u16 + 1,
-                });
-            }
-        }
-        None
+        let end = from_first(after_stock_name(&window[inside..])?, b";'/")?.strip_prefix(b";")?;
+        Some(Self { id: id as usize, kind, open, length: window.len() - end.len() })
     }
 }

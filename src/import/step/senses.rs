@@ -45,7 +45,7 @@ pub fn reconcile(body: &mut Body) -> Vec<usize> {
     if !passes.iter().copied().any(is_clash) {
         return Vec::new();
     }
-    let before: Vec<_> = body.faces.iter().map(|face| (face.outward, face.loops.clone())).collect();
+    let mut changed: Vec<_> = wound.iter().map(|(face, _)| *face).collect();
     // On a closed surface, loops that run the wrong way bound all the rest of it.
     for index in 0..body.faces.len() {
         let face = &body.faces[index];
@@ -57,16 +57,14 @@ pub fn reconcile(body: &mut Body) -> Vec<usize> {
             if area(&other) < 0.99 * area(face) {
                 other.coedges().for_each(|coedge| passes[coedge.edge.0 as usize] = [1, 1]);
                 body.faces[index] = other;
+                changed.push(index);
             }
         }
     }
-    let turned = sew::orient(body);
-    let is_changed =
-        |(face, (outward, loops)): (&Face, &(bool, _))| face.outward != *outward || face.loops != *loops;
-    let mut changed: Vec<_> = body.faces.iter().zip(&before).map(is_changed).collect();
-    wound.iter().for_each(|(face, _)| changed[*face] = true);
-    body.trim_anew(&changed);
-    turned.into_iter().map(|face| face.0 as usize).collect()
+    let turned: Vec<_> = sew::orient(body).into_iter().map(|face| face.0 as usize).collect();
+    changed.extend(&turned);
+    body.trim_anew(changed);
+    turned
 }
 
 /// Turns a closed shell over if it is inside out, and says whether it was. Exporters disagree on

@@ -68,7 +68,7 @@ pub fn marks<const N: usize>(block: &[u8; 32], sought: &[u8; N]) -> u32 {
 
 /// The text from the first of the `sought` bytes on. Most are too near for `memchr` to pay.
 #[inline(always)]
-fn from_first<'a, const N: usize>(mut input: &'a [u8], sought: &[u8; N]) -> Option<&'a [u8]> {
+pub fn from_first<'a, const N: usize>(mut input: &'a [u8], sought: &[u8; N]) -> Option<&'a [u8]> {
     while let Some((block, rest)) = input.split_first_chunk::<64>() {
         let halves = block.as_chunks().0;
         match u64::from(marks(&halves[0], sought)) | u64::from(marks(&halves[1], sought)) << 32 {

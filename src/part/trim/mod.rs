@@ -56,11 +56,12 @@ impl Body {
     }
 
     /// Brings the trims up to date with the faces that have `changed`.
-    pub fn trim_anew(&mut self, changed: &[bool]) {
+    pub fn trim_anew(&mut self, mut changed: Vec<usize>) {
         let Some(mut trims) = self.trimmed.take() else { return };
-        let faces: Vec<_> = (0..trims.len()).filter(|face| changed[*face]).collect();
-        let made = map_all(&faces, |face| Trim::new(self, &self.faces[*face]));
-        faces.into_iter().zip(made).for_each(|(face, trim)| trims[face] = trim);
+        changed.sort_unstable();
+        changed.dedup();
+        let made = map_all(&changed, |face| Trim::new(self, &self.faces[*face]));
+        changed.into_iter().zip(made).for_each(|(face, trim)| trims[face] = trim);
         self.trimmed = trims.into();
     }
 
