@@ -77,6 +77,16 @@ pub fn tan(angle: f64) -> f64 {
     sin / cos
 }
 
+/// `rem_euclid`, without its division for a value that is at most one period out.
+#[inline]
+pub fn wrapped(value: f64, period: f64) -> f64 {
+    match value {
+        _ if value.abs() >= period => value.rem_euclid(period),
+        _ if value < 0.0 => value + period,
+        _ => value,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -106,7 +106,8 @@ pub(super) fn torus(samples: &[Sample]) -> Option<Surface> {
 
 /// A point's signed distance from an analytic surface, the normal there in the surface's frame,
 /// and how the distance changes with the surface's second size (half angle or major radius).
-fn distance(surface: &Surface, local: &Vec3) -> (f64, Vec3, f64) {
+#[inline(always)]
+pub(super) fn distance(surface: &Surface, local: &Vec3) -> (f64, Vec3, f64) {
     let r = local.xy().norm();
     let radial = Vec3::new(local.x, local.y, 0.0) / r.max(1e-300);
     let tube = |major: f64, minor: f64| {

@@ -18,7 +18,7 @@ mod tolerance;
 mod true_curve;
 mod true_surface;
 
-pub use angles::{atan2, sin_cos, tan};
+pub use angles::{atan2, sin_cos, tan, wrapped};
 pub use curve::Curve;
 pub use frame::{Axis, Frame};
 pub use nearest::Foot;

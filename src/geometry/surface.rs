@@ -164,6 +164,14 @@ impl Surface {
         Vec2::new(atan2(local.y, local.x), v)
     }
 
+    /// How far a point lies from the surface.
+    pub fn distance(&self, point: &Vec3) -> f64 {
+        match self.frame() {
+            Some(frame) => super::fit::distance(self, &frame.local(point)).0.abs(),
+            None => (self.point(self.parameters(point, None)) - point).norm(),
+        }
+    }
+
     /// The periods in u and v, where the surface closes on itself.
     #[inline]
     pub fn periods(&self) -> [Option<f64>; 2] {

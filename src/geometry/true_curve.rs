@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Matrix3, SMatrix, SVector};
 
 use super::tolerance::CUBIC_ARC;
-use super::{Curve, Frame, Vec2, Vec3};
+use super::{Curve, Frame, Vec2, Vec3, atan2, wrapped};
 
 const EXACT: f64 = 1e-6;
 /// How far an approximation's tangents may stray, as a share of their turn (up to one radian).
@@ -73,29 +73,40 @@ fn is_twisted([a, b, c, d]: [Vec3; 4], tolerance: f64) -> bool {
 /// The range that the samples cover on `curve`, with their worst distance and turn from it.
 fn follow(curve: &Curve, samples: &[Sample], tolerance: f64) -> Option<([f64; 2], f64, f64)> {
     let start = curve.parameter(&samples[0].0);
-    let (mut t, mut gap, mut stray) = (start, 0.0f64, 0.0f64);
+    let (mut t, mut last, mut gap, mut stray) = (start, start, 0.0f64, 0.0f64);
     for (point, tangent) in samples {
-        let next = curve.parameter(point);
-        t = if curve.period().is_some() {
-            t + (next - t + PI / 4.0).rem_euclid(TAU) - PI / 4.0
-        } else {
-            next
+        let (next, offset, way) = match *curve {
+            Curve::Circle { ref frame, radius } => beside_conic(frame, [radius; 2], point),
+            Curve::Ellipse { ref frame, a, b } => beside_conic(frame, [a, b], point),
+            _ => {
+                let next = curve.parameter(point);
+                let (here, way) = curve.point_and_derivative(next);
+                (next, here - point, way)
+            }
         };
-        let (here, rate) = curve.point_and_derivative(t);
-        let distance = (here - point).norm();
-        if distance.is_nan() || distance > tolerance {
+        t = if curve.period().is_some() { t + wrapped(next - last + PI / 4.0, TAU) - PI / 4.0 } else { next };
+        if offset.norm_squared().is_nan() || offset.norm_squared() > tolerance * tolerance {
             return None;
         }
-        gap = gap.max(distance);
+        (last, gap) = (next, gap.max(offset.norm_squared()));
         if *tangent != Vec3::zeros() {
-            stray = stray.max((rate.normalize() - tangent).norm());
+            stray = stray.max((way - tangent).norm_squared());
         }
     }
     if curve.period().is_some() {
         let closes = (samples[0].0 - samples[samples.len() - 1].0).norm() <= 1e-4 && t - start > PI;
         t = if closes { start + TAU } else { t.min(start + TAU) };
     }
-    (t > start).then_some(([start, t], gap, stray))
+    (t > start).then_some(([start, t], gap.sqrt(), stray.sqrt()))
+}
+
+/// A point's parameter, how far it lies off in the conic's frame, and the unit tangent.
+#[inline]
+fn beside_conic(frame: &Frame, [a, b]: [f64; 2], point: &Vec3) -> (f64, Vec3, Vec3) {
+    let local = frame.local(point);
+    let out = Vec2::new(local.x * b, local.y * a).normalize();
+    let way = Vec2::new(-a * out.y, b * out.x).normalize();
+    (atan2(out.y, out.x), local - Vec3::new(a * out.x, b * out.y, 0.0), frame.x * way.x + frame.y * way.y)
 }
 
 fn line(samples: &[Sample]) -> Option<Curve> {

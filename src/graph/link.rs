@@ -35,6 +35,10 @@ impl EdgeUse<'_> {
         Some(face.normal(match (self.side, &face.surface) {
             (_, Surface::Unknown) => return None,
             (_, Surface::Plane { .. }) => Default::default(),
+            (Some(side), Surface::Cylinder { frame, .. }) if !side.is_straight() => {
+                let out = (point - frame.axis().foot(point)).try_normalize(0.0)?;
+                return Some(if face.outward { out } else { -out });
+            }
             (Some(side), surface) => {
                 side.place(surface, if self.forward == face.outward { share } else { 1.0 - share }, point)
             }

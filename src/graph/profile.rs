@@ -42,11 +42,15 @@ impl Graph<'_> {
         // The wall of a flat or a window meets a cylinder in an arc too, but short of its end.
         let is_straight = self.is(node, Sorts::CYLINDER.or(Sorts::CONE));
         let onward = if self.is(node, Sorts::INNER) { spin } else { -spin } * f64::from(is_straight);
-        let mut best: Option<(f64, f64, NodeId)> = None;
+        let (mut best, axes) = (None::<(f64, f64, NodeId)>, self.axes());
         for &id in self.node(node).rims.iter().flatten() {
             let (edge, [left, right]) = (self.body.edge(id), self.sides[id.0 as usize]);
-            let Curve::Circle { frame, .. } = &edge.curve else { continue };
             let next = if left == node { right } else { left };
+            // A plate may have thousands of holes, and their edges are slower to reach than their axes.
+            if self.is(next, Sorts::AXIAL) && !axes.together(next, about) {
+                continue;
+            }
+            let Curve::Circle { frame, .. } = &edge.curve else { continue };
             let (place, sweep) = (frame.origin.dot(&onward), edge.range[1] - edge.range[0]);
             if next != node
                 && (frame.z.dot(&spin) > 0.0) == (left == node)

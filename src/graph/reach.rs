@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use smallvec::SmallVec;
 
 use super::{Graph, NodeId, Rim, Sorts};
-use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3, atan2, tan};
+use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3, atan2, tan, wrapped};
 use crate::part::sew::Extent;
 use crate::part::{Edge, EdgeId, Face, Trim};
 
@@ -77,7 +77,7 @@ impl Graph<'_> {
 
     /// A plane's extremes are on its outer rim.
     #[inline(always)]
-    fn outer_rims(&self, node: NodeId) -> &[Rim] {
+    pub(super) fn outer_rims(&self, node: NodeId) -> &[Rim] {
         let rims = &self.node(node).rims[..];
         if self.is(node, Sorts::PLANE) { &rims[..rims.len().min(1)] } else { rims }
     }
@@ -198,8 +198,7 @@ fn summits(face: &Face, trim: &Trim, direction: &Vec3, mut visit: impl FnMut(Vec
                 (direction - frame.z * direction.dot(&frame.z)).try_normalize(1e-6).unwrap_or_else(middle);
             for (side, way) in [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)] {
                 let point = frame.origin + radial * (side * major) + direction * (way * minor);
-                if *major > *minor || (surface.point(surface.parameters(&point, None)) - point).norm() < 1e-6
-                {
+                if *major > *minor || surface.distance(&point) < 1e-6 {
                     try_point(point);
                 }
             }
@@ -213,9 +212,15 @@ fn grid<'f>(surface: &'f Surface, trim: &'f Trim) -> impl Iterator<Item = Vec3> 
     const STEPS: u32 = 6;
     let [low, high] = trim.bounds;
     let share = |step: u32| (f64::from(step) / f64::from(STEPS)).clamp(1e-6, 1.0 - 1e-6);
-    let grid = (0..=STEPS).flat_map(move |i| (0..=STEPS).map(move |j| Vec2::new(share(i), share(j))));
-    let places = grid.map(move |shares| low + (high - low).component_mul(&shares));
-    places.filter(|uv| trim.contains(*uv)).map(|uv| surface.point(uv))
+    let place = move |at: usize, step: u32| low[at] + (high[at] - low[at]) * share(step);
+    let line = move |u: f64| {
+        let (runs, mut points) = (trim.runs(u), SmallVec::<Vec3, 8>::new());
+        let is_on = |v: &f64| runs.iter().any(|[from, to]| (from..to).contains(&v));
+        let vs: SmallVec<f64, 8> = (0..=STEPS).map(|step| place(1, step)).filter(is_on).collect();
+        surface.for_grid(&[u], &vs, |[point, ..]| points.push(point));
+        points
+    };
+    (0..=STEPS).flat_map(move |step| line(place(0, step)))
 }
 
 /// The least and the greatest distance of an edge from an axis.
@@ -244,15 +249,17 @@ pub(super) fn edge_distances(edge: &Edge, axis: &Axis) -> [f64; 2] {
 
 /// The angle round `frame`'s z that faces on that axis cover between them.
 pub(super) fn covered_angle<'a>(frame: &Frame, pieces: impl Iterator<Item = (&'a Face, &'a Trim)>) -> f64 {
-    let mut arcs: SmallVec<[f64; 2], 4> = SmallVec::new();
-    for (face, trim) in pieces {
+    let (mut arcs, mut pieces) = (SmallVec::<[f64; 2], 8>::new(), pieces.peekable());
+    while let Some((face, trim)) = pieces.next() {
         let Some(own) = face.surface.frame() else { continue };
         let width = trim.bounds[1].x - trim.bounds[0].x;
         if width >= TAU - 1e-9 {
             return TAU;
+        } else if arcs.is_empty() && pieces.peek().is_none() {
+            return width;
         }
         let first = own.radial_and_tangent(trim.bounds[usize::from(own.z.dot(&frame.z) < 0.0)].x).0;
-        let start = atan2(first.dot(&frame.y), first.dot(&frame.x)).rem_euclid(TAU);
+        let start = wrapped(atan2(first.dot(&frame.y), first.dot(&frame.x)), TAU);
         arcs.extend([[start, start + width], [start - TAU, start + width - TAU]]);
     }
     arcs.sort_by(|a, b| a[0].total_cmp(&b[0]));

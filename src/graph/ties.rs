@@ -18,7 +18,12 @@ pub fn exceeds(size: f64, other: f64) -> bool {
 
 /// The first of the items whose size no other exceeds.
 pub fn greatest<T>(items: impl IntoIterator<Item = T>, size: impl Fn(&T) -> f64) -> Option<T> {
-    let sized = items.into_iter().map(|item| (size(&item), item));
+    let mut items = items.into_iter().peekable();
+    let first = items.next()?;
+    if items.peek().is_none() {
+        return Some(first);
+    }
+    let sized = [first].into_iter().chain(items).map(|item| (size(&item), item));
     sized.reduce(|best, next| if exceeds(next.0, best.0) { next } else { best }).map(|(_, item)| item)
 }
 

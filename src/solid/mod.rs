@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use outline::{Contour, Segment};
 
-use crate::geometry::{Frame, Vec2, Vec3, atan2};
+use crate::geometry::{Frame, Vec2, Vec3, atan2, wrapped};
 
 /// The union of a few sweeps. They may overlap.
 pub type Solid = Arc<[Sweep]>;
@@ -131,7 +131,7 @@ impl Sweep {
         let [low, high] = self.bounds;
         let is_in_sector = || match self.path {
             Path::Revolution { angle } if angle < TAU - 1e-9 => {
-                let turn = atan2(local.y, local.x).rem_euclid(TAU);
+                let turn = wrapped(atan2(local.y, local.x), TAU);
                 turn.min(angle - turn) * at.x > skin
             }
             _ => true,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::geometry::{Vec2, atan2, sin_cos, tan};
+use crate::geometry::{Vec2, atan2, sin_cos, tan, wrapped};
 
 /// A bulge under this is a straight line.
 const FLAT: f64 = 1e-9;
@@ -44,7 +44,7 @@ impl Segment {
     /// The arc through three points, or the line if they are in one.
     pub fn through(from: Vec2, middle: Vec2, to: Vec2) -> Self {
         let (first, second) = (middle - from, to - middle);
-        Self { from, to, bulge: (atan2(first.perp(&second), first.dot(&second)) / 2.0).tan() }
+        Self { from, to, bulge: tan(atan2(first.perp(&second), first.dot(&second)) / 2.0) }
     }
 
     pub fn is_line(&self) -> bool {
@@ -57,7 +57,7 @@ impl Segment {
 
     /// The angle through which it turns.
     pub fn sweep(&self) -> f64 {
-        if self.is_line() { 0.0 } else { 4.0 * self.bulge.atan() }
+        if self.is_line() { 0.0 } else { 4.0 * atan2(self.bulge, 1.0) }
     }
 
     /// An arc's centre and radius.
@@ -94,7 +94,7 @@ impl Segment {
             return (point - self.from).dot(&self.tangent(0.0));
         };
         let (start, end) = (self.from - centre, point - centre);
-        (atan2(start.perp(&end), start.dot(&end)) * self.bulge.signum()).rem_euclid(TAU) * radius
+        wrapped(atan2(start.perp(&end), start.dot(&end)) * self.bulge.signum(), TAU) * radius
     }
 
     /// The stretch between two shares of the way.
@@ -254,6 +254,33 @@ pub fn follow(points: &[Vec2], slack: f64, segments: &mut Vec<Segment>) {
         }
         None => {}
     }
+}
+
+/// The same for a curve that is costly to sample. It is looked at in `steps` even steps at least, and
+/// more closely only where a piece would be judged by fewer than three points.
+pub fn follow_curve(at: impl Fn(f64) -> Vec2, steps: usize, slack: f64) -> Vec<Segment> {
+    const FINEST: usize = 128;
+    let (mut known, mut segments) = ([None; FINEST + 1], Vec::new());
+    let mut point = |step: usize| *known[step].get_or_insert_with(|| at(step as f64 / FINEST as f64));
+    let (widest, mut start, mut length) = (FINEST / steps.next_power_of_two().min(FINEST), 0, FINEST);
+    while start < FINEST {
+        let [from, middle, to] = [0, length / 2, length].map(|step| point(start + step));
+        let stride = (length / 4).clamp(1, widest);
+        let mut fits = |it: &Segment| {
+            let mut inner = (start + stride..start + length).step_by(stride);
+            it.bulge.abs() <= 1.0 && inner.all(|step| it.distance(point(step)) <= slack)
+        };
+        let line = Some(Segment::line(from, to)).filter(&mut fits);
+        match line.or_else(|| Some(Segment::through(from, middle, to)).filter(fits)) {
+            Some(segment) => {
+                segments.extend((from != to).then_some(segment));
+                start += length;
+                length = start.isolate_lowest_one();
+            }
+            None => length /= 2,
+        }
+    }
+    segments
 }
 
 /// The same contour without gaps, specks, or corners in the middle of a straight side.

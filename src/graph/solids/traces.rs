@@ -6,7 +6,7 @@ use crate::graph::{Graph, NodeId};
 use crate::part::{EdgeId, Face, Trim};
 use crate::solid::Segment;
 use crate::solid::closing::{Closing, Trace};
-use crate::solid::outline::{area, follow, left_of, reversed};
+use crate::solid::outline::{area, follow, follow_curve, left_of, reversed};
 use crate::solid::overlap::merged;
 
 /// How space is drawn in a plane.
@@ -154,15 +154,8 @@ impl Graph<'_> {
                 let sweep = (edge.range[1] - edge.range[0]) * own.z.dot(&frame.z).signum();
                 Segment::arcs(view.of(&own.origin), at(0.0), sweep).collect()
             }
-            _ => {
-                let mut trace = Vec::new();
-                follow(
-                    &(0..=128).map(|step| at(f64::from(step) / 128.0)).collect::<Vec<_>>(),
-                    FIT,
-                    &mut trace,
-                );
-                trace
-            }
+            Curve::Nurbs(spline) => follow_curve(at, 2 * spline.pole_count(), FIT),
+            _ => follow_curve(at, 8, FIT),
         };
         trace.retain(|it| it.length() > self.slack() / 4.0);
         if forward { trace } else { reversed(&trace) }

@@ -3,9 +3,10 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::skyline::{Course, SPECK, Stretch, merged, skyline};
-use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3};
+use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3, tan};
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::parallel::map_all;
+use crate::part::sew::Extent;
 use crate::part::{Edge, Face, Trim};
 
 /// How far a chord may stray from the curve that it stands for, in millimetres.
@@ -17,6 +18,7 @@ const MOST_COMPARED: usize = 64;
 
 pub struct Traces {
     axis: Axis,
+    in_envelope: Axis,
     /// What does not go round the axis is drawn this much nearer to it, so that it loses a tie.
     handicap: f64,
     /// The outline so far, and the stretches that have yet to be taken into it.
@@ -27,22 +29,24 @@ pub struct Traces {
 impl Traces {
     /// The outline, and the stretches of all the faces that go round the axis.
     pub fn outline(graph: &Graph, about: NodeId, axis: Axis, handicap: f64) -> (Vec<Stretch>, Vec<Stretch>) {
-        let mut traces = Self { axis, handicap, stretches: Vec::new(), floor: Vec::new() };
+        let frame = &graph.envelope().frame;
+        let in_envelope = Axis { origin: frame.local(&axis.origin), direction: frame.local(&axis.direction) };
+        let mut traces = Self { axis, in_envelope, handicap, stretches: Vec::new(), floor: Vec::new() };
         let is_round = |node| !graph.is(node, Sorts::PLANE) && graph.revolves(node, about);
         let round = map_all(&Vec::from_iter(graph.node_ids()), |node| is_round(*node));
         graph.node_ids().filter(|node| round[node.index()]).for_each(|node| traces.add_round(graph, node));
         let of_round = traces.settle();
         // Most edges lie far below the outline. The widest faces go first, and what they hide is not traced.
         let others = Vec::from_iter(graph.node_ids().filter(|node| !round[node.index()]));
-        let mut others = map_all(&others, |node| (traces.sweep_of(graph, *node), *node));
+        let mut others = map_all(&others, |node| (traces.sweep_of(graph.bounds(*node)), *node));
         others.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
         let mut is_traced = round;
         for ((radius, heights), node) in others {
             if !traces.is_hidden(radius, heights) {
                 // An edge of a round face lies in that face's trace.
-                for &edge in graph.node(node).rims.iter().flatten() {
+                for &edge in graph.outer_rims(node).iter().flatten() {
                     if graph.across(node, edge).is_none_or(|other| !is_traced[other.index()]) {
-                        traces.add_edge(graph.body.edge(edge));
+                        traces.add_edge(graph.body.edge(edge), &graph.envelope().edges[edge.0 as usize]);
                     }
                 }
                 if graph.is(node, Sorts::OUTER.or(Sorts::FREEFORM)) {
@@ -72,11 +76,9 @@ impl Traces {
         new
     }
 
-    /// A radius and heights that hold the box round a node.
-    fn sweep_of(&self, graph: &Graph, node: NodeId) -> (f64, [f64; 2]) {
-        let (frame, extent) = (&graph.envelope().frame, graph.bounds(node));
-        let axis =
-            Axis { origin: frame.local(&self.axis.origin), direction: frame.local(&self.axis.direction) };
+    /// A radius and heights that hold a box in the envelope's frame.
+    fn sweep_of(&self, extent: Extent) -> (f64, [f64; 2]) {
+        let axis = &self.in_envelope;
         let (middle, half) = (extent.centre(), (extent.high - extent.low) / 2.0);
         let (height, rise) = (middle.dot(&axis.direction), half.dot(&axis.direction.abs()));
         let across = |way: Vec3| way - axis.direction * way.dot(&axis.direction);
@@ -127,7 +129,7 @@ impl Traces {
                 self.stretches.extend(Stretch::line(from, to, face));
             }
             Surface::Cone { frame, radius, half_angle } => {
-                let slope = half_angle.tan() * frame.z.dot(&up).signum();
+                let slope = tan(*half_angle) * frame.z.dot(&up).signum();
                 let course = Course::Line { through: Vec2::new(*radius, frame.origin.dot(&up)), slope };
                 let [from, to] = graph.reach(&[node], &up);
                 self.stretches.push(Stretch { from, to, course, face });
@@ -174,7 +176,7 @@ impl Traces {
         self.add_chords((0..=STEPS).map(|step| point(along, f64::from(step) / f64::from(STEPS))), Some(node));
     }
 
-    fn add_edge(&mut self, edge: &Edge) {
+    fn add_edge(&mut self, edge: &Edge, extent: &Extent) {
         let up = self.axis.direction;
         let steps = match &edge.curve {
             Curve::Circle { frame, .. } if frame.z.cross(&up).norm_squared() < 1e-10 => return,
@@ -182,6 +184,11 @@ impl Traces {
             Curve::Line { direction, .. } if direction.cross(&up).norm_squared() < 1e-10 => 1,
             // A skew line sweeps a hyperbola.
             Curve::Line { .. } => 4,
+            _ if let (radius, heights) = self.sweep_of(*extent)
+                && self.is_hidden(radius, heights) =>
+            {
+                return;
+            }
             _ => return self.add_chords(edge.sample(5.0 * SAG, 0.6).into_iter().map(|it| it.1), None),
         };
         self.add_chords((0..=steps).map(|step| edge.point_at(f64::from(step) / f64::from(steps))), None);

@@ -92,7 +92,10 @@ impl<'a> BodyReader<'a> {
         let drafts: Vec<_> = outlines.iter().zip(&loops).collect();
         let deadline = self.file.deadline;
         let surfaces = map_all(&drafts, |(outline, loops)| {
-            deadline.check()?;
+            // Reading the clock takes a good part of a plane's time.
+            if !outline.surface.is_some_and(|it| matches!(it.kind, Kind::Plane | Kind::CylindricalSurface)) {
+                deadline.check()?;
+            }
             outline.surface(loops, &body, &units, &splines)
         });
         drop((outlines, splines));

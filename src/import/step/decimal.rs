@@ -1,4 +1,7 @@
-//! Decimal numbers, eight digits at a time.
+//! Decimal numbers, many digits at a time.
+
+use wide::bytemuck::cast;
+use wide::{i16x8, u8x16, u16x8};
 
 const ONES: u64 = u64::MAX / 255;
 
@@ -28,6 +31,19 @@ pub fn digits(word: &[u8; 8]) -> (usize, u64) {
     (length as usize, fours.wrapping_mul(1 + (10_000 << 32)) >> 32)
 }
 
+/// The same of sixteen bytes, as if zeros stood for all that follow the digits.
+#[inline(always)]
+fn sixteen_digits(text: &[u8; 16]) -> Option<(usize, u64)> {
+    static FIRST: [[u8; 16]; 2] = [[u8::MAX; 16], [0; 16]];
+    let values = u8x16::from(*text) - u8x16::splat(b'0');
+    let length = (values.min(u8x16::splat(9)).simd_eq(values).to_bitmask() & 0xFFFF).trailing_ones() as usize;
+    let both: u16x8 = cast(values & u8x16::from(*FIRST.as_flattened()[16 - length..].first_chunk()?));
+    let pairs = (both * u16x8::splat(1 + (10 << 8))) >> 8_u32;
+    let fours = cast::<u16x8, i16x8>(pairs).dot(i16x8::from([100, 1, 100, 1, 100, 1, 100, 1]));
+    let [high, low] = cast::<_, [u64; 2]>(fours).map(|fours| fours.wrapping_mul(1 + (10_000 << 32)) >> 32);
+    cfg!(target_endian = "little").then_some((length, high * TENS[8] + low))
+}
+
 /// The length and the nearest float of a number such as `-12.5` or `1.25E-3`. It has no answer for
 /// rarer spellings, for very long or very small numbers, or near the end of the text.
 #[inline]
@@ -35,33 +51,23 @@ pub fn plain_real(text: &[u8]) -> Option<(usize, f64)> {
     let text: &[u8; 48] = text.first_chunk()?;
     let word = |at: usize| text.get(at..)?.first_chunk().map(digits);
     let sign = usize::from(text[0] == b'-');
-    let (mut at, mut number) = match text[sign..] {
-        [digit @ b'0'..=b'9', b'.', ..] => (sign + 2, u64::from(digit - b'0')),
-        [tens @ b'0'..=b'9', ones @ b'0'..=b'9', b'.', ..] => {
-            (sign + 3, u64::from(10 * (tens - b'0') + (ones - b'0')))
-        }
-        _ => {
-            let (length, whole) =
-                word(sign).filter(|(length, _)| *length > 0 && text[sign + length] == b'.')?;
-            (sign + length + 1, whole)
-        }
-    };
-    let start = at;
-    loop {
-        let (length, more) = word(at)?;
+    let (length @ 1..5, whole) = word(sign)? else { return None };
+    let [b'.', fraction @ ..] = &text[sign + length..] else { return None };
+    let (count, first) = sixteen_digits(fraction.first_chunk()?)?;
+    let (mut at, mut places) = (sign + length + 1 + count, 16_usize);
+    let mut number = whole.checked_mul(TENS[8] * TENS[8])?.checked_add(first)?;
+    if text[at].is_ascii_digit() {
+        let (length @ ..8, more) = word(at)? else { return None };
         number = number.checked_mul(TENS[length])?.checked_add(more)?;
-        at += length;
-        if length < 8 {
-            break;
-        }
+        (at, places) = (at + length, places + length);
     }
-    let mut places = at - start;
-    match text.get(at..)? {
-        [b'E' | b'e', way @ (b'+' | b'-'), ..] => {
-            let (length, power) = word(at + 2).filter(|(length, _)| (1..4).contains(length))?;
+    match text[at..] {
+        [b'E' | b'e', way, ..] => {
+            at += 1 + usize::from(way == b'+' || way == b'-');
+            let (length @ 1..4, power) = word(at)? else { return None };
             places =
-                if *way == b'-' { places + power as usize } else { places.checked_sub(power as usize)? };
-            at += 2 + length;
+                places.checked_add_signed(if way == b'-' { power as isize } else { -(power as isize) })?;
+            at += length;
         }
         [b'A'..=u8::MAX, ..] => return None,
         _ => {}
@@ -74,11 +80,8 @@ pub fn plain_real(text: &[u8]) -> Option<(usize, f64)> {
 #[inline(always)]
 fn shifted(number: u64, places: usize, fives: u64) -> f64 {
     let doubled = |times: i64| f64::from_bits(((1023 + times - places as i64) as u64) << 52);
-    if (number | fives) >> 53 == 0 || number == 0 {
-        return number as i64 as f64 / fives as i64 as f64 * doubled(0);
-    }
     // The quotient gets 62 or 63 bits. Its last one tells the rounding that a rest was left.
-    let (up, down) = (62 + number.leading_zeros(), fives.leading_zeros());
+    let (up, down) = (62 + (number | 1).leading_zeros(), fives.leading_zeros());
     let (wide, divisor) = (u128::from(number) << up, fives << down);
     let quotient = (wide / u128::from(divisor)) as u64;
     let has_rest = quotient.wrapping_mul(divisor) != wide as u64;
@@ -99,9 +102,9 @@ mod tests {
         for _ in 0..50_000 {
             let mut digits =
                 |most: usize| (0..random.usize(..most)).map(|_| random.digit(10)).collect::<String>();
-            let (whole, fraction) = (digits(9), digits(23));
+            let (whole, fraction) = (digits(5), digits(24));
             let sign = random.choice(["", "-"]).unwrap();
-            let power = random.choice(["", "", "E+00", "E+2", "E-003", "e-12", "E5", "E-300"]).unwrap();
+            let power = random.choice(["", "", "E+00", "E+2", "E-003", "e-12", "E5", "E0", "E-300"]).unwrap();
             let number = format!("{sign}{whole}.{fraction}{power}");
             if let Some(found) = read(&number) {
                 assert_eq!(found, (number.len(), number.parse::<f64>().unwrap().to_bits()), "{number}");
@@ -118,7 +121,7 @@ mod tests {
             ("9.007199254740993E+15", 9_007_199_254_740_992_f64),
             ("9.007199254740995E+15", 9_007_199_254_740_996.0),
             ("9.007199254740993001E+15", 9_007_199_254_740_994.0),
-            ("1844674.4073709551615E+13", 18_446_744_073_709_551_616.0),
+            ("1844.6744073709551615E+16", 18_446_744_073_709_551_616.0),
         ] {
             assert_eq!(read(number), Some((number.len(), wanted.to_bits())), "{number}");
         }

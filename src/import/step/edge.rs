@@ -5,7 +5,7 @@ use super::entity::{Attributes, Entity, Trail};
 use super::kind::Kind;
 use super::units::Units;
 use crate::error::{Error, Result};
-use crate::geometry::{Curve, Precision, Vec3, recover_curve};
+use crate::geometry::{Curve, Precision, Vec3, recover_curve, wrapped};
 use crate::part::{Edge, VertexId};
 
 /// Two distinct vertices this close, in millimetres, still close a curve.
@@ -98,7 +98,7 @@ fn range(curve: &Curve, [(start_id, start), (end_id, end)]: [End; 2]) -> [f64; 2
     let closed = start_id == end_id || (start - end).norm_squared() <= SAME_PLACE * SAME_PLACE;
     let (from, to) = (curve.parameter(&start), curve.parameter(&end));
     if let Some(period) = curve.period() {
-        let sweep = (to - from).rem_euclid(period);
+        let sweep = wrapped(to - from, period);
         return [from, from + if closed || sweep == 0.0 { period } else { sweep }];
     }
     let is_plain = !closed && from < to && (start - end).norm() > LOOSE_CLOSURE;

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::index::{Exchange, Id};
-use super::kind::{GLOSSARY, Kind};
+use super::kind::Kind;
 use super::strings;
 use super::tokens::{self, Parsed, after_blanks};
 use crate::error::{Error, ErrorKind, Remark, Result};
@@ -25,12 +25,12 @@ impl<'a> Entity<'a> {
         Attributes { owner: self, rest: after_blanks(&self.file.bytes[self.offset as usize + 1..]) }
     }
 
-    /// The text after the name, if this is a simple `kind` whose name is a stock one. Nine tenths
-    /// of all instances are read from here, and the rest, like any fault, through a cursor.
+    /// The text after the name, if this is a simple `kind`. Nine tenths of all
+    /// instances are read from here, and the rest, like any fault, through a cursor.
     #[inline(always)]
     pub fn plain(self, kind: Kind) -> Option<&'a [u8]> {
         let inside = self.file.bytes.get(self.offset as usize + 1..).filter(|_| self.kind == kind)?;
-        tokens::after_stock_name(after_blanks(inside)).map(after_blanks)
+        tokens::after_name(after_blanks(inside)).map(after_blanks)
     }
 
     /// A cursor on the attributes that the type `declaring` adds. A simple instance writes
@@ -472,7 +472,7 @@ impl<'a> Attributes<'a> {
         if !self.more() {
             return Ok(None);
         }
-        let (rest, kind) = GLOSSARY.after_name(self.rest).ok_or_else(|| self.unexpected("a type's name"))?;
+        let (rest, kind) = Kind::at(self.rest).ok_or_else(|| self.unexpected("a type's name"))?;
         self.rest = after_blanks(rest);
         let offset = self.owner.file.offset_of(self.rest) as u32;
         self.open()?;

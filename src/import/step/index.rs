@@ -8,17 +8,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::entity::{Entity, tolerate};
-use super::kind::{GLOSSARY, Glossary, Kind};
-use super::plain::Plain;
+use super::kind::{CONTEXT, Kind};
+use super::plain::Heads;
 use super::tokens::{after_blanks, after_statement, after_stock_name, instance_name, keyword};
 use crate::error::{Error, Remark, Result};
 use crate::options::{Deadline, Limits};
 
 /// The number of an instance: 12 for `#12`.
 pub type Id = u64;
-
-/// Some exporters write a complex instance that starts so for each use of an edge. No part of it is listed.
-const CONTEXT: &[u8] = b"GEOMETRIC_REPRESENTATION_CONTEXT(";
 
 /// An exchange structure with its index.
 pub struct Exchange<'a> {
@@ -80,14 +77,14 @@ impl<'a> Exchange<'a> {
     }
 
     fn scan(&mut self, mut rest: &'a [u8]) -> Result<()> {
-        let (mut in_section, glossary) = (true, &*GLOSSARY);
+        let (mut in_section, mut heads) = (true, Heads::default());
         loop {
-            let plain = self.plain_instances(rest, glossary);
+            let plain = self.plain_instances(rest, &mut heads);
             (in_section, rest) = (in_section || plain.len() < rest.len(), plain);
             let statement = after_blanks(rest);
             let mut inside = statement;
             if statement.first() == Some(&b'#') {
-                inside = self.instance(statement, glossary)?;
+                inside = self.instance(statement)?;
                 in_section = true;
             } else if let Ok((_, word)) = keyword(statement) {
                 let is = |name: &[u8]| word.eq_ignore_ascii_case(name);
@@ -114,9 +111,9 @@ impl<'a> Exchange<'a> {
 
     /// Notes instances for as long as they are plain, and gives what is left.
     #[inline(never)]
-    fn plain_instances(&mut self, mut rest: &'a [u8], glossary: &Glossary) -> &'a [u8] {
+    fn plain_instances(&mut self, mut rest: &'a [u8], heads: &mut Heads) -> &'a [u8] {
         let (length, offsets) = (self.bytes.len(), &mut self.offsets[..self.kinds.len()]);
-        while let Some(plain) = Plain::at(rest, glossary)
+        while let Some(plain) = heads.instance_at(rest)
             && let Some(kind @ Kind::Absent) = self.kinds.get_mut(plain.id)
         {
             (*kind, offsets[plain.id]) = (plain.kind, (length - rest.len() + plain.open) as u32);
@@ -130,8 +127,8 @@ impl<'a> Exchange<'a> {
 
     /// Notes one instance, and gives the place from which to look for its end.
     #[inline]
-    fn instance(&mut self, statement: &'a [u8], glossary: &Glossary) -> Result<&'a [u8]> {
-        let Some((id, kind, open)) = instance_head(statement, glossary) else {
+    fn instance(&mut self, statement: &'a [u8]) -> Result<&'a [u8]> {
+        let Some((id, kind, open)) = instance_head(statement) else {
             return Err(self.fault(statement, "an instance must have the form `#12=NAME(...);`"));
         };
 
@@ -294,10 +291,10 @@ impl<'a> Exchange<'a> {
 
 /// `#12 = NAME (`: the number, the kind, and the rest from the bracket.
 #[inline(always)]
-fn instance_head<'a>(statement: &'a [u8], glossary: &Glossary) -> Option<(Id, Kind, &'a [u8])> {
+fn instance_head(statement: &[u8]) -> Option<(Id, Kind, &[u8])> {
     let (rest, id) = instance_name(statement).ok()?;
     let rest = after_blanks(after_blanks(rest).strip_prefix(b"=")?);
-    let (rest, kind) = glossary.after_name(rest).unwrap_or((rest, Kind::Complex));
+    let (rest, kind) = Kind::at(rest).unwrap_or((rest, Kind::Complex));
     let open = after_blanks(rest);
     (open.first() == Some(&b'(')).then_some((id, kind, open))
 }

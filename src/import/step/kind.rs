@@ -3,7 +3,6 @@
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
-use wide::u8x16;
 
 use super::tokens::{keyword, marks};
 
@@ -173,6 +172,9 @@ kinds! {
     }
 }
 
+/// Some exporters write a complex instance that starts so for each use of an edge. No part of it is listed.
+pub const CONTEXT: &[u8] = b"GEOMETRIC_REPRESENTATION_CONTEXT(";
+
 static BY_NAME: LazyLock<FxHashMap<&[u8], Kind>> = LazyLock::new(|| {
     let mut by_name = FxHashMap::with_capacity_and_hasher(4 * NAMES.len(), Default::default());
     for (kind, names) in NAMES {
@@ -181,66 +183,17 @@ static BY_NAME: LazyLock<FxHashMap<&[u8], Kind>> = LazyLock::new(|| {
     by_name
 });
 
-/// Types that fill files, and that the reader has no use for.
-const FREQUENT_OTHERS: &str = "DEFINITIONAL_REPRESENTATION COORDINATES_LIST TESSELLATED_CURVE_SET ID_ATTRIBUTE \
-    PRESENTATION_STYLE_ASSIGNMENT SURFACE_STYLE_USAGE SURFACE_SIDE_STYLE SURFACE_STYLE_FILL_AREA FILL_AREA_STYLE \
-    FILL_AREA_STYLE_COLOUR COLOUR_RGB";
-
-/// Tells the kinds of most instances without a branch on the name, which no processor could foresee.
-pub struct Glossary {
-    /// By [`Self::slot`]: the place of the first name that fell there.
-    places: [u8; 1024],
-    /// Each with its length.
-    names: Vec<([u8; 32], u8, Kind)>,
-}
-
-pub static GLOSSARY: LazyLock<Glossary> = LazyLock::new(|| {
-    let mut glossary = Glossary { places: [0; 1024], names: vec![([0; 32], u8::MAX, Kind::Other)] };
-    let all = NAMES.iter().filter_map(|(_, names)| names.split(' ').next()).chain(FREQUENT_OTHERS.split(' '));
-    for name in all.chain(["ADVANCED_FACE"]).map(str::as_bytes).filter(|name| name.len() < 32) {
-        let mut padded = [0; 32];
-        padded[..name.len()].copy_from_slice(name);
-        if let place @ 0 = &mut glossary.places[Glossary::slot(&padded, name.len())] {
-            *place = glossary.names.len() as u8;
-            glossary.names.push((padded, name.len() as u8, Kind::of(name)));
-        }
-    }
-    glossary
-});
-
-impl Glossary {
-    #[inline(always)]
-    fn slot(text: &[u8; 32], length: usize) -> usize {
-        let end = |back: usize| text[length.wrapping_sub(back) % 32];
-        let key = u64::from_le_bytes([text[0], text[1], text[2], text[3], end(1), end(2), length as u8, 0]);
-        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 54) as usize
-    }
-
-    /// The kind of the name that `text` starts with, and what follows that.
-    #[inline(always)]
-    pub fn after_name<'a>(&self, text: &'a [u8]) -> Option<(&'a [u8], Kind)> {
-        match text.first_chunk().and_then(|text| self.kind_at(text)) {
-            Some((kind, length)) => Some((&text[length..], kind)),
-            None => keyword(text).ok().map(|(rest, name)| (rest, Kind::of(name))),
-        }
-    }
-
-    /// The kind and length of the name that `text` starts with, if the glossary has it.
-    #[inline(always)]
-    pub fn kind_at(&self, text: &[u8; 32]) -> Option<(Kind, usize)> {
-        let length = marks(text, b"( ").trailing_zeros() as usize;
-        let (name, its_length, kind) = self.names.get(usize::from(self.places[Self::slot(text, length)]))?;
-        let same = |half: usize| {
-            u8x16::from(text.as_chunks::<16>().0[half])
-                .simd_eq(u8x16::from(name.as_chunks::<16>().0[half]))
-                .to_bitmask()
-        };
-        let agreeing = (same(0) | same(1) << 16).trailing_ones() as usize;
-        (usize::from(*its_length) == length && agreeing >= length).then_some((*kind, length))
-    }
-}
-
 impl Kind {
+    /// The kind of the name that `text` starts with, and what follows that.
+    #[inline]
+    pub fn at(text: &[u8]) -> Option<(&[u8], Self)> {
+        let length = text.first_chunk().map_or(32, |text| marks(text, b"( ").trailing_zeros() as usize);
+        match text.split_at_checked(length).filter(|_| length < 32) {
+            Some((name, rest)) if let Some(kind) = BY_NAME.get(name) => Some((rest, *kind)),
+            _ => keyword(text).ok().map(|(rest, name)| (rest, Self::of(name))),
+        }
+    }
+
     #[inline]
     pub fn of(name: &[u8]) -> Self {
         match BY_NAME.get(name) {
@@ -265,28 +218,5 @@ impl Kind {
     pub fn name(self) -> &'static str {
         let names = NAMES.iter().find(|(kind, _)| *kind == self).map_or("", |(_, names)| names);
         names.split(' ').next().unwrap_or(names)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_glossary_agrees_with_the_table_and_has_the_frequent_names() {
-        let found =
-            |name: &str| GLOSSARY.kind_at(format!("{name}({:32}", "").as_bytes().first_chunk().unwrap());
-        for name in NAMES.iter().flat_map(|(_, names)| names.split(' ')).chain(FREQUENT_OTHERS.split(' ')) {
-            assert!(
-                found(name).is_none_or(|found| found == (Kind::of(name.as_bytes()), name.len())),
-                "{name}"
-            );
-        }
-        let frequent = "CARTESIAN_POINT DIRECTION ORIENTED_EDGE EDGE_CURVE AXIS2_PLACEMENT_3D VERTEX_POINT VECTOR LINE \
-            EDGE_LOOP CIRCLE ADVANCED_FACE FACE_BOUND FACE_OUTER_BOUND PLANE PCURVE DEFINITIONAL_REPRESENTATION";
-        for name in frequent.split(' ') {
-            assert!(found(name).is_some(), "{name}");
-        }
-        assert_eq!([found("CARTESIAN_JOINT"), found("LINES"), found("")], [None; 3]);
     }
 }

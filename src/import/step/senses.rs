@@ -72,14 +72,22 @@ pub fn reconcile(body: &mut Body) -> Vec<usize> {
 pub fn turn_outward(body: &mut Body, shell: &Shell) -> bool {
     let trims = &body.trims()[shell.faces.clone()];
     let centre = trims.iter().flatten().map(|trim| trim.centroid).sum::<Vec3>() / trims.len() as f64;
-    let (mut volume, mut doubt) = (0.0, 0.0);
-    for (face, trim) in body.faces[shell.faces.clone()].iter().zip(trims) {
-        let Some(trim) = trim else { return false };
-        let [flux, error] = flux(&face.surface, trim, &centre);
-        volume += if face.outward == shell.is_void { -flux } else { flux };
-        doubt += error;
-    }
-    let inside_out = volume < -doubt - 1e-9;
+    let faces = || body.faces[shell.faces.clone()].iter().zip(trims.iter().flatten());
+    let sum = |other: fn(&Surface, &Trim, &Vec3) -> [f64; 2]| {
+        faces().fold([0.0, 1e-9], |[volume, doubt], (face, trim)| {
+            let [mean, error] = simple_flux(&face.surface, trim, &centre)
+                .map_or_else(|| other(&face.surface, trim, &centre), |mean| [mean, 0.0]);
+            let sense = if face.outward == shell.is_void { -1.0 } else { 1.0 };
+            [volume + sense * mean * trim.area, doubt + error * trim.area]
+        })
+    };
+    // Most shells show their sense even if every other kind of face counts against it, from twice as far as any corner.
+    let reach = 2.0 * body.vertices.iter().map(|it| (it - centre).norm_squared()).fold(0.0, f64::max).sqrt();
+    let is_plain = |[volume, doubt]: [f64; 2]| volume > doubt * reach && reach > 0.0;
+    let inside_out = trims.iter().all(Option::is_some) && !is_plain(sum(|_, _, _| [0.0, 1.0])) && {
+        let [volume, doubt] = sum(sampled_flux);
+        volume < -doubt
+    };
     if inside_out {
         // The regions in the surfaces' parameters stay as they are, and so do the trims.
         for face in &mut body.faces[shell.faces.clone()] {
@@ -90,20 +98,20 @@ pub fn turn_outward(body: &mut Body, shell: &Shell) -> bool {
     inside_out
 }
 
-/// The flux through a face of the place vector from `centre`, and a bound on its error. Over a
-/// closed shell it sums to three times the volume.
-fn flux(surface: &Surface, trim: &Trim, centre: &Vec3) -> [f64; 2] {
+/// The mean flux through a face of the place vector from `centre`. Over a closed shell the flux
+/// sums to three times the volume.
+fn simple_flux(surface: &Surface, trim: &Trim, centre: &Vec3) -> Option<f64> {
     // The centroid's offset from the axis or centre is the radius times the mean normal.
     let round = |core: Vec3, radius: f64| radius + (core - centre).dot(&(trim.centroid - core)) / radius;
-    let [mean, error] = match surface {
-        Surface::Plane { frame } => [(trim.centroid - centre).dot(&frame.z), 0.0],
-        Surface::Cylinder { frame, radius } => [round(frame.axis().foot(&trim.centroid), *radius), 0.0],
-        Surface::Sphere { frame, radius } => [round(frame.origin, *radius), 0.0],
-        _ => sampled_flux(surface, trim, centre),
-    };
-    [mean * trim.area, error * trim.area]
+    match surface {
+        Surface::Plane { frame } => Some((trim.centroid - centre).dot(&frame.z)),
+        Surface::Cylinder { frame, radius } => Some(round(frame.axis().foot(&trim.centroid), *radius)),
+        Surface::Sphere { frame, radius } => Some(round(frame.origin, *radius)),
+        _ => None,
+    }
 }
 
+/// The same for any face, and a bound on its error.
 fn sampled_flux(surface: &Surface, trim: &Trim, centre: &Vec3) -> [f64; 2] {
     let [low, high] = trim.bounds;
     let (mut sum, mut weight, mut least, mut most) = (0.0, 0.0, f64::MAX, f64::MIN);

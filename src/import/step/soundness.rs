@@ -143,8 +143,7 @@ pub fn survey(file: &Exchange, body: &Body) -> Result<Vec<Remark>> {
                 off_vertex = off_vertex.max((edge.curve.point(t) - body.vertex(vertex)).norm());
             }
             for point in [0.0, 0.3, 0.7, 1.0].map(|share| edge.point_at(share)) {
-                off_surface = off_surface
-                    .max((face.surface.point(face.surface.parameters(&point, None)) - point).norm());
+                off_surface = off_surface.max(face.surface.distance(&point));
             }
             crowded |= passes[coedge.edge.0 as usize].iter().any(|&count| count > 1);
         }

@@ -76,10 +76,7 @@ pub fn surface(entity: Entity, units: &Units, reach: Reach, trail: &Trail) -> Re
 
 /// How far the farthest of `points` is from a surface.
 fn misfit(surface: &Surface, points: &[Vec3]) -> f64 {
-    points
-        .iter()
-        .map(|point| (surface.point(surface.parameters(point, None)) - point).norm())
-        .fold(0.0, f64::max)
+    points.iter().map(|point| surface.distance(point)).fold(0.0, f64::max)
 }
 
 /// The half of a double cone that `reach` lies on. Some files give the angle in another unit than

@@ -66,12 +66,18 @@ pub fn marks<const N: usize>(block: &[u8; 32], sought: &[u8; N]) -> u32 {
     half(&halves[0]) | half(&halves[1]) << 16
 }
 
+/// The same of 64.
+#[inline(always)]
+pub fn wide_marks<const N: usize>(block: &[u8; 64], sought: &[u8; N]) -> u64 {
+    let halves = block.as_chunks().0;
+    u64::from(marks(&halves[0], sought)) | u64::from(marks(&halves[1], sought)) << 32
+}
+
 /// The text from the first of the `sought` bytes on. Most are too near for `memchr` to pay.
 #[inline(always)]
 pub fn from_first<'a, const N: usize>(mut input: &'a [u8], sought: &[u8; N]) -> Option<&'a [u8]> {
     while let Some((block, rest)) = input.split_first_chunk::<64>() {
-        let halves = block.as_chunks().0;
-        match u64::from(marks(&halves[0], sought)) | u64::from(marks(&halves[1], sought)) << 32 {
+        match wide_marks(block, sought) {
             0 => input = rest,
             found => return input.get(found.trailing_zeros() as usize..),
         }
@@ -98,6 +104,12 @@ pub fn from_closing(mut input: &[u8]) -> Option<&[u8]> {
 #[inline(always)]
 pub fn after_stock_name(input: &[u8]) -> Option<&[u8]> {
     input.strip_prefix(b"'',").or_else(|| input.strip_prefix(b"'NONE',"))
+}
+
+/// The text after any name and its comma.
+#[inline(always)]
+pub fn after_name(input: &[u8]) -> Option<&[u8]> {
+    after_stock_name(input).or_else(|| after_blanks(string(input).ok()?.0).strip_prefix(b","))
 }
 
 fn after_comment(inside: &[u8]) -> &[u8] {

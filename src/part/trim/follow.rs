@@ -8,6 +8,9 @@ use super::side::{idle_on, idle_parameter, nearest_turn};
 use crate::geometry::{Foot, Freeform, Surface, Vec2, Vec3};
 use crate::part::{Edge, GAUSS};
 
+/// An edge that keeps within this share of the tolerance runs along a parameter.
+const LEVEL: f64 = 0.25;
+
 /// Finds the parameters of one point after another.
 struct Pen<'s> {
     surface: &'s Surface,
@@ -42,6 +45,44 @@ impl Pen<'_> {
         }
         uv
     }
+
+    /// How many millimetres lie between the last place and `other`, along each parameter of a spline.
+    fn strays(&self, uv: Vec2, other: Vec2) -> Option<Vec2> {
+        self.foot
+            .map(|foot| Vec2::from_fn(|at, _| (uv[at] - other[at]).abs() * foot.derivatives[at + 1].norm()))
+    }
+}
+
+/// Most edges of a spline face run along one of its parameters, and so need no points within their spans.
+struct Level {
+    /// The parameter that stays, and a place that has its value.
+    parameter: usize,
+    through: Vec2,
+}
+
+impl Level {
+    /// The end of a span of the edge, unless that leaves the level or turns too far to be found from `near`.
+    fn reach(&self, pen: &mut Pen, edge: &Edge, span: &[f64], near: Vec2, tolerance: f64) -> Option<Vec2> {
+        let (point, rate) = edge.curve.point_and_derivative(span[1]);
+        let (chord, foot) = (point - edge.curve.point(span[0]), pen.foot);
+        let is_near = chord.dot(&rate).powi(2) > 0.8 * chord.norm_squared() * rate.norm_squared();
+        let end = is_near.then(|| pen.end(&point, near, tolerance));
+        let stays = |end: &Vec2| {
+            pen.strays(*end, self.through).is_none_or(|by| by[self.parameter] <= LEVEL * tolerance)
+        };
+        end.filter(stays).or_else(|| {
+            pen.foot = foot;
+            None
+        })
+    }
+
+    fn moments(&self, surface: &Sheet, from: Vec2, to: Vec2) -> Moments {
+        let nodes: &[_] = if self.parameter == 0 { &[(0.5, 1.0)] } else { &GAUSS };
+        nodes
+            .iter()
+            .map(|(place, weight)| moments::step(surface, from.lerp(&to, *place), (to.x - from.x) * weight))
+            .sum()
+    }
 }
 
 /// Follows an edge of any shape by quadrature, whose nodes also become the side's points.
@@ -54,8 +95,11 @@ pub(super) fn follow(
     sum: &mut Moments,
 ) -> Vec<(f64, Vec2)> {
     let mut spans = edge.spans();
-    if spans.len() == 2 && surface.frame().is_none() {
-        spans = (0..=4).map(|i| edge.parameter_at(f64::from(i) / 4.0)).collect();
+    if surface.frame().is_none() {
+        spans = match spans.len() - 1 {
+            1 => (0..=4).map(|i| edge.parameter_at(f64::from(i) / 4.0)).collect(),
+            count => moments::thinned(spans, count.div_ceil(4), |t| [edge.curve.point_and_derivative(t).1]),
+        };
     }
     if !forward {
         spans.reverse();
@@ -67,8 +111,19 @@ pub(super) fn follow(
     let inner = pen.foot;
     points.push((0.0, pen.end(&edge.curve.point(first), last, tolerance)));
     pen.foot = inner;
+    let strays = pen.strays(last, points[0].1).filter(|by| by.min() <= LEVEL * tolerance / 4.0);
+    let mut level = strays.map(|by| Level { parameter: by.imin(), through: last });
     for w in spans.windows(2) {
         let entry = points[points.len() - 1].1;
+        if let Some(level) = &level
+            && let Some(end) = level.reach(&mut pen, edge, w, last, tolerance)
+        {
+            *sum += level.moments(surface, entry, end);
+            points.push(((w[1] - first) / width, end));
+            last = end;
+            continue;
+        }
+        level = None;
         let nodes = GAUSS.map(|(node, _)| {
             let t = w[0] + (w[1] - w[0]) * node;
             let (point, rate) = edge.curve.point_and_derivative(t);

@@ -13,12 +13,12 @@ use smallvec::SmallVec;
 
 use super::{Body, Face};
 use crate::error::Result;
-use crate::geometry::{Surface, Vec2, Vec3};
+use crate::geometry::{Surface, Vec2, Vec3, wrapped};
 use crate::options::Deadline;
 use crate::parallel::map_all;
 use moments::{Moments, Sheet};
 pub use outline::Outline;
-use side::wrapped;
+use outline::Outlines;
 pub use side::{Side, nearest_turn};
 
 #[derive(Clone, Debug)]
@@ -26,7 +26,7 @@ pub struct Trim {
     /// The outer loop, or the two that go round a band, and then the holes. The face lies on their
     /// left in the (u, v) plane, whichever way it faces and whatever the file's flags say. Where a
     /// pole or the whole surface bounds the face, a loop without edges stands for that.
-    pub outlines: Vec<Outline>,
+    pub outlines: Outlines,
     pub area: f64,
     pub centroid: Vec3,
     /// The least and the greatest (u, v). They span at most one period.
@@ -81,7 +81,7 @@ impl Trim {
             return None;
         }
         let sheet = &Sheet::new(body, face);
-        let mut outlines = Vec::with_capacity(face.loops.len());
+        let mut outlines = Outlines::with_capacity(face.loops.len());
         outlines.extend((0..face.loops.len()).filter_map(|source| Outline::trace(body, face, source, sheet)));
         outline::arrange(sheet, &mut outlines);
         let cover = outline::union(outlines.iter().map(|outline| outline.bounds));

@@ -6,12 +6,15 @@ use std::ops::Deref;
 use nalgebra::Vector4;
 use smallvec::SmallVec;
 
-use crate::geometry::{Surface, Vec2, sin_cos, tan};
+use crate::geometry::{Surface, Vec2, Vec3, sin_cos, tan};
 use crate::part::edge::GAUSS;
 use crate::part::{Body, Face};
 
 /// More knots than this along v are integrated over in groups.
 const MOST_BREAKS: usize = 8;
+
+/// By this share of their length, a spline's derivatives may change within one span of quadrature.
+const GENTLE: f64 = 0.4;
 
 /// The first moments in x, y and z of the surface's own frame, and the area in w.
 pub type Moments = Vector4<f64>;
@@ -33,7 +36,12 @@ impl<'a> Sheet<'a> {
         };
         let [_, all] = freeform.basis().breaks();
         let inner = all[..all.len() - 1].iter().step_by((all.len() - 1).div_ceil(MOST_BREAKS));
-        let breaks: Vec<f64> = inner.chain(all.last()).copied().collect();
+        let [low, high] = freeform.basis().domain()[0];
+        let rates = |v: f64| {
+            let [_, du, dv] = freeform.basis().derivatives(Vec2::new(low.midpoint(high), v));
+            [du, dv]
+        };
+        let breaks = thinned(inner.chain(all.last()).copied().collect(), MOST_BREAKS, rates);
         let corner = face.coedges().next().map(|coedge| body.edge(coedge.edge).point_at(0.0));
         Self { surface, base: corner.map_or(breaks[0], |corner| surface.parameters(&corner, None).y), breaks }
     }
@@ -43,21 +51,56 @@ impl<'a> Sheet<'a> {
         let (low, high) = (v.min(self.base), v.max(self.base));
         let (start, period) = (self.breaks[0], self.surface.periods()[1]);
         let turn = |v: f64| period.map_or(0, |period| ((v - start) / period).floor().clamp(-4.0, 4.0) as i32);
-        let (mut places, mut weights) = (SmallVec::<f64, 32>::new(), SmallVec::<(f64, f64), 32>::new());
+        let (mut places, mut weights) = (SmallVec::<f64, 32>::new(), SmallVec::<f64, 32>::new());
         for shift in (turn(low)..=turn(high)).map(|turn| f64::from(turn) * period.unwrap_or(0.0)) {
             let spans = self.breaks.windows(2).map(|w| (w[0].max(low - shift), w[1].min(high - shift)));
-            for (from, to) in spans.filter(|(from, to)| to - from > 1e-12) {
-                places.extend(GAUSS.map(|(place, _)| from + (to - from) * place));
-                weights.extend(GAUSS.map(|(_, weight)| (weight, to - from)));
+            for ((from, to), whole) in spans.zip(self.breaks.windows(2)) {
+                let nodes: &[_] = match (to - from) / (whole[1] - whole[0]) {
+                    ..1e-8 => &[],
+                    ..0.01 => &[(0.5, 1.0)],
+                    _ => &GAUSS,
+                };
+                for (place, weight) in nodes {
+                    places.push(from + (to - from) * place);
+                    weights.push(weight * (to - from));
+                }
             }
+        }
+        if places.is_empty() {
+            return Moments::zeros();
         }
         let (mut sum, mut weights) = (Moments::zeros(), weights.iter());
         self.surface.for_grid(&[u], &places, |[point, du, dv]| {
-            let (weight, width) = weights.next().copied().unwrap_or_default();
-            sum += point.push(1.0) * (du.cross(&dv).norm() * weight * width);
+            sum += point.push(1.0) * (du.cross(&dv).norm() * weights.next().unwrap_or(&0.0));
         });
         if v < self.base { -sum } else { sum }
     }
+}
+
+/// Rising `breaks` without those across which a spline's `rates` hardly change, as Gauss's rule
+/// then needs no fresh start. Exporters give gentle splines dozens of knots. At most `longest` spans become one.
+pub fn thinned<const N: usize>(
+    mut breaks: Vec<f64>,
+    longest: usize,
+    rates: impl Fn(f64) -> [Vec3; N],
+) -> Vec<f64> {
+    if breaks.len() < 3 || longest < 2 {
+        return breaks;
+    }
+    let (mut last, mut run, mut change, mut kept) = (rates(breaks[0]), 0, 0.0, 0);
+    for at in 1..breaks.len() {
+        let next = rates(breaks[at]);
+        let share =
+            |(a, b): (&Vec3, &Vec3)| ((a - b).norm_squared() / a.norm_squared().min(b.norm_squared())).sqrt();
+        let more: f64 = last.iter().zip(&next).map(share).sum();
+        (last, run, change) = (next, run + 1, change + more);
+        if at == 1 || run > longest || change > GENTLE || change.is_nan() {
+            (run, change, kept) = (1, more, kept + 1);
+        }
+        breaks[kept] = breaks[at];
+    }
+    breaks.truncate(kept + 1);
+    breaks
 }
 
 impl Deref for Sheet<'_> {
@@ -72,7 +115,7 @@ impl Deref for Sheet<'_> {
 pub fn step(surface: &Sheet, uv: Vec2, du: f64) -> Moments {
     match **surface {
         Surface::Plane { .. } => Moments::new(uv.x * uv.y, uv.y * uv.y / 2.0, 0.0, uv.y) * -du,
-        Surface::Freeform(_) if du.abs() < 1e-9 => Moments::zeros(),
+        Surface::Freeform(_) if du.abs() < 1e-8 => Moments::zeros(),
         Surface::Freeform(_) => surface.strip(uv.x, uv.y) * -du,
         _ => {
             let (sin, cos) = sin_cos(uv.x);

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use smallvec::SmallVec;
+
 use super::moments::{self, Moments, Sheet};
 use super::side::{Side, idle_parameter, nearest_turn};
 use crate::geometry::{Surface, Vec2};
@@ -19,6 +21,9 @@ pub struct Outline {
     /// Which of the face's loops it follows, and whether against that loop's sense.
     source: Option<(usize, bool)>,
 }
+
+/// Most faces have one.
+pub type Outlines = SmallVec<Outline, 1>;
 
 impl Outline {
     /// `None` for a loop that is a mere point.
@@ -163,7 +168,7 @@ fn domain(surface: &Surface, at: usize) -> ([f64; 2], bool) {
 
 /// Turns, moves and adds to the loops until they bound one region, with its outer loops first.
 /// The file's senses count only where the shape alone cannot tell inside from outside.
-pub(super) fn arrange(surface: &Sheet, outlines: &mut Vec<Outline>) {
+pub(super) fn arrange(surface: &Sheet, outlines: &mut Outlines) {
     let size =
         |outline: &Outline| if outline.turns == [0, 0] { outline.moments.w.abs() } else { f64::INFINITY };
     outlines.sort_by(|a, b| size(b).total_cmp(&size(a)));
@@ -204,7 +209,7 @@ pub(super) fn arrange(surface: &Sheet, outlines: &mut Vec<Outline>) {
 }
 
 /// Arranges the first `count` loops, which go round the surface. Returns how many there are then.
-fn arrange_band(surface: &Sheet, outlines: &mut Vec<Outline>, count: usize) -> usize {
+fn arrange_band(surface: &Sheet, outlines: &mut Outlines, count: usize) -> usize {
     let round = usize::from(outlines[0].turns[0] == 0);
     let across = 1 - round;
     let ([low, high], closed) = domain(surface, across);

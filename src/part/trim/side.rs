@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::follow::follow;
 use super::moments::{self, Moments, Sheet};
-use crate::geometry::{Curve, NurbsSurface, Surface, Vec2, Vec3, atan2, sin_cos, tan};
+use crate::geometry::{Curve, NurbsSurface, Surface, Vec2, Vec3, atan2, sin_cos, tan, wrapped};
 use crate::part::{Coedge, Edge};
 
 /// A stretch of a face's boundary, with the face on its left in the (u, v) plane.
@@ -30,7 +30,7 @@ struct Polyline {
     list: Vec<(f64, Vec2)>,
     /// The places among them at which u may turn back. The last but one is always there, since the
     /// end is moved to close a gap.
-    turns: Vec<u32>,
+    turns: smallvec::SmallVec<u32, 4>,
 }
 
 impl Polyline {
@@ -50,16 +50,6 @@ pub fn nearest_turn(periods: [Option<f64>; 2], mut uv: Vec2, near: Vec2) -> Vec2
         }
     }
     uv
-}
-
-/// `rem_euclid`, without its division for a value that is at most one period out.
-#[inline]
-pub fn wrapped(value: f64, period: f64) -> f64 {
-    match value {
-        _ if value.abs() >= period => value.rem_euclid(period),
-        _ if value < 0.0 => value + period,
-        _ => value,
-    }
 }
 
 /// The parameter that has no effect at `uv`, if that is a pole or an apex.
