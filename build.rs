@@ -69,7 +69,11 @@ fn embed() -> Result<(), Box<dyn std::error::Error>> {
     lean.examples.clear();
     lean.exprs.clear();
     lean.expr_notes.clear();
-    lean.definitions.iter_mut().for_each(|definition| definition.rows.clear());
+    for definition in &mut lean.definitions {
+        definition.rows.clear();
+        definition.clauses.retain(|clause| !clause.searches.is_empty());
+        definition.clauses.iter_mut().for_each(|clause| clause.variables.clear());
+    }
     let rules = lean.rules.iter_mut().map(|rule| &mut rule.clauses);
     for clause in rules.chain(lean.definitions.iter_mut().map(|definition| &mut definition.clauses)).flatten()
     {

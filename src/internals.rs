@@ -42,10 +42,13 @@ impl<'a> Subject<'a> {
         self.0.links().map(|([a, b], link)| (a.0, b.0, link.convexity.name())).collect()
     }
 
-    pub fn search(&'a self, rules: &'a Rules) -> Result<Search> {
+    /// Counting the candidates reads the clock for each rule, so timed runs leave it out.
+    pub fn search(&'a self, rules: &'a Rules, counts: bool) -> Result<Search> {
         let (program, limits) = (rules.program(), Limits { rule_work: u64::MAX, ..Limits::default() });
         let (mut engine, mut found) = (Engine::new(program, &self.0, &limits), Search::default());
-        engine.keep_accounts();
+        if counts {
+            engine.keep_accounts();
+        }
         for rule in program.stages.iter().flatten() {
             engine.each_match(*rule, |_, _, frame| {
                 for value in frame {

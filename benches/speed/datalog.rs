@@ -40,10 +40,10 @@ pub fn run(bench: &mut Bench) {
         let subject = Subject::of(&part).unwrap();
         let edges = subject.edges();
         let mut found: Vec<_> =
-            subject.search(&rules).unwrap().matches().map(|faces| (faces[0], faces[1])).collect();
+            subject.search(&rules, false).unwrap().matches().map(|faces| (faces[0], faces[1])).collect();
         found.sort_unstable();
         assert_eq!(found, directly(&edges).elements, "the engines disagree on {faces} faces");
-        let ours = bench.time("datalog", &format!("featrec/{faces}"), || subject.search(&rules));
+        let ours = bench.time("datalog", &format!("featrec/{faces}"), || subject.search(&rules, false));
         let theirs = bench.time("datalog", &format!("datafrog/{faces}"), || directly(&edges));
         if ours.is_some() {
             rows.push(vec![

@@ -71,8 +71,8 @@ pub fn run(bench: &mut Bench) {
         let results = [0, 1, 2, 3].map(|at| {
             let (case, tried) = (format!("{}/{faces}", NAMES[at]), Cell::new(0));
             if let Some(rules) = ours.get(at) {
-                let time = bench.time("matcher", &case, || subject.search(rules))?;
-                let search = subject.search(rules).unwrap();
+                let time = bench.time("matcher", &case, || subject.search(rules, false))?;
+                let search = subject.search(rules, true).unwrap();
                 return Some((
                     time,
                     (

@@ -17,7 +17,8 @@ pub struct Output {
 }
 
 enum Sink {
-    Standard(io::Stdout),
+    /// With whether it is a terminal.
+    Standard(io::Stdout, bool),
     /// A device or a pipe, which cannot be replaced.
     Stream(File),
     Draft {
@@ -35,7 +36,7 @@ enum Sink {
 
 impl Output {
     pub fn standard() -> Self {
-        Self::new(Sink::Standard(io::stdout()), "standard output".into())
+        Self::new(Sink::Standard(io::stdout(), io::stdout().is_terminal()), "standard output".into())
     }
 
     fn new(sink: Sink, name: String) -> Self {
@@ -112,11 +113,11 @@ impl Output {
 
     /// Whether a person reads this as it is written.
     pub fn is_terminal(&self) -> bool {
-        matches!(self.writer.get_ref(), Sink::Standard(stream) if stream.is_terminal())
+        matches!(self.writer.get_ref(), Sink::Standard(_, true))
     }
 
     pub fn takes_colour(&self) -> bool {
-        matches!(self.writer.get_ref(), Sink::Standard(stream) if terminal::takes_colour(stream))
+        matches!(self.writer.get_ref(), Sink::Standard(stream, _) if terminal::takes_colour(stream))
     }
 
     /// Writes a JSON document and a line end: on one line, or indented.
@@ -133,7 +134,7 @@ impl Output {
         self.flush()?;
         // Some file systems own up to being full only when they are made to write.
         let placed = match self.writer.into_parts().0 {
-            Sink::Standard(_) | Sink::Stream(_) => Ok(()),
+            Sink::Standard(..) | Sink::Stream(_) => Ok(()),
             Sink::Draft { file, draft, target } => file.sync_data().and_then(|()| Ok(draft.persist(target)?)),
             Sink::Journal { file, draft, target } => {
                 file.sync_data().and_then(|()| fs::rename(draft, target))
@@ -198,7 +199,7 @@ impl Write for Output {
 impl Sink {
     fn writer(&mut self) -> &mut dyn Write {
         match self {
-            Self::Standard(stream) => stream,
+            Self::Standard(stream, _) => stream,
             Self::Stream(file) | Self::Draft { file, .. } | Self::Journal { file, .. } => file,
         }
     }
@@ -207,9 +208,7 @@ impl Sink {
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
-            Self::Standard(stream) if stream.is_terminal() => {
-                terminal::above_progress(|| stream.write(bytes))
-            }
+            Self::Standard(stream, true) => terminal::above_progress(|| stream.write(bytes)),
             _ => self.writer().write(bytes),
         }
     }

@@ -33,7 +33,7 @@ impl Engine<'_> {
         self.compare_as(Comparison::Equal, &a, &b, dimension)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn compare_as(
         &self,
         comparison: Comparison,
@@ -41,33 +41,30 @@ impl Engine<'_> {
         b: &Value,
         dimension: Dimension,
     ) -> bool {
-        let is_equal = match (a, b) {
-            (Value::Face(a), Value::Face(b)) => a == b,
-            (Value::Text(a), Value::Text(b)) => a == b,
-            _ => return self.compare(comparison, a, b, self.tolerance(dimension, a)),
-        };
-        comparison == if is_equal { Comparison::Equal } else { Comparison::Unequal }
+        match (a, b) {
+            (Value::Number(x), Value::Number(y)) if dimension.length < 2 => {
+                admits(comparison, x - y, self.tolerance(dimension, &Value::None))
+            }
+            (Value::Face(a), Value::Face(b)) => (a == b) == (comparison == Comparison::Equal),
+            _ => self.compare_others(comparison, a, b, dimension),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_others(&self, comparison: Comparison, a: &Value, b: &Value, dimension: Dimension) -> bool {
+        self.compare(comparison, a, b, self.tolerance(dimension, a))
     }
 
     #[inline(always)]
     pub(super) fn compare(&self, comparison: Comparison, a: &Value, b: &Value, margin: f64) -> bool {
-        let excess = match (a, b) {
+        let is_equal = match (a, b) {
+            (Value::Number(a), Value::Number(b)) => return admits(comparison, a - b, margin),
             (Value::None, _) | (_, Value::None) => return false,
-            (Value::Number(a), Value::Number(b)) => a - b,
-            (Value::Vector(a), Value::Vector(b)) => (a - b).norm(),
-            _ => {
-                return comparison
-                    == if self.are_equal(a, b) { Comparison::Equal } else { Comparison::Unequal };
-            }
+            (Value::Vector(a), Value::Vector(b)) => return admits(comparison, (a - b).norm(), margin),
+            (Value::Text(a), Value::Text(b)) => a == b,
+            _ => self.are_equal(a, b),
         };
-        match comparison {
-            Comparison::Equal => excess.abs() <= margin,
-            Comparison::Unequal => excess.abs() > margin,
-            Comparison::Less => excess < -margin,
-            Comparison::AtMost => excess <= margin,
-            Comparison::Greater => excess > margin,
-            Comparison::AtLeast => excess >= -margin,
-        }
+        comparison == if is_equal { Comparison::Equal } else { Comparison::Unequal }
     }
 
     #[inline(never)]
@@ -132,30 +129,23 @@ impl Engine<'_> {
         operator: Operator,
         [a, b]: [Register; 2],
     ) {
-        let value = self.operated(operator, registers.at(a), registers.at(b));
-        registers.put(to, value);
+        // A value that takes a detour through the stack is read back in other pieces than it was written in, which stalls.
+        match (registers.at(a), registers.at(b)) {
+            (Value::Number(a), Value::Number(b)) => registers.put_number(to, of_numbers(operator, *a, *b)),
+            (a, b) if let Some(vector) = of_vectors(operator, a, b) => registers.put_vector(to, vector),
+            (a, b) => registers.put(to, self.operate(operator, *a, *b)),
+        }
     }
 
     pub(super) fn operate(&mut self, operator: Operator, left: Value, right: Value) -> Value {
-        self.operated(operator, &left, &right)
-    }
-
-    #[inline(always)]
-    fn operated(&mut self, operator: Operator, left: &Value, right: &Value) -> Value {
         use {Operator::*, Value::*};
         match (operator, left, right) {
-            (Add, Number(a), Number(b)) => Value::number(a + b),
-            (Subtract, Number(a), Number(b)) => Value::number(a - b),
-            (Multiply, Number(a), Number(b)) => Value::number(a * b),
-            (Divide, Number(a), Number(b)) => Value::number(a / b),
-            (Add, Vector(a), Vector(b)) => Value::vector(a + b),
-            (Subtract, Vector(a), Vector(b)) => Value::vector(a - b),
-            (Multiply, Number(a), Vector(b)) | (Multiply, Vector(b), Number(a)) => Value::vector(b * *a),
-            (Divide, Vector(a), Number(b)) => Value::vector(a / *b),
-            (Add, Solid(_), _) | (Add, _, Solid(_)) => self.joined(&[*left, *right]),
+            (_, Number(a), Number(b)) => Value::number(of_numbers(operator, a, b)),
+            _ if let Some(vector) = of_vectors(operator, &left, &right) => Value::vector(vector),
+            (Add, Solid(_), _) | (Add, _, Solid(_)) => self.joined(&[left, right]),
             _ if !left.is_set_or_member() && !right.is_set_or_member() => None,
-            (Add, ..) => self.union(&[*left, *right]),
-            (Subtract, ..) => self.sifted(*left, *right, false),
+            (Add, ..) => self.union(&[left, right]),
+            (Subtract, ..) => self.sifted(left, right, false),
             _ => None,
         }
     }
@@ -169,19 +159,33 @@ impl Engine<'_> {
         count: u8,
         of: [Register; 3],
     ) {
-        let value = self.apply(function, count, of.map(|register| registers.at(register)));
-        registers.put(to, value);
+        match (function, of.map(|register| registers.at(register))) {
+            (Function::Vector, [Value::Number(x), Value::Number(y), Value::Number(z)]) => {
+                registers.put_vector(to, Vec3::new(*x, *y, *z));
+            }
+            (Function::Cross, [Value::Vector(a), Value::Vector(b), _]) => {
+                registers.put_vector(to, a.cross(b))
+            }
+            (Function::Unit, [Value::Vector(a), ..]) => {
+                match a.try_normalize(self.graph.body.precision.angle) {
+                    Some(unit) => registers.put_vector(to, unit),
+                    None => registers.put(to, Value::None),
+                }
+            }
+            (Function::Common, [a, b, _]) => registers.put(to, self.sifted(*a, *b, true)),
+            (_, arguments) => registers.put_number(to, self.apply(function, count, arguments)),
+        }
     }
 
     /// The last of `count` arguments is repeated to fill the list.
     #[inline(always)]
-    fn apply(&mut self, function: Function, count: u8, arguments: [&Value; 3]) -> Value {
+    fn apply(&self, function: Function, count: u8, arguments: [&Value; 3]) -> f64 {
         use Function::*;
         use Value::{Number as N, Vector as V};
         // Ratios and quotients arrive with rounding noise, which must not tip them over an edge.
         let slack = self.graph.body.precision.angle;
         let ratio = |x: f64| if x.abs() <= 1.0 + slack { x.clamp(-1.0, 1.0) } else { x };
-        Value::number(match (function, arguments) {
+        match (function, arguments) {
             (Abs, [N(x), ..]) => x.abs(),
             (Sqrt, [N(x), ..]) => (if *x > -slack { x.max(0.0) } else { *x }).sqrt(),
             (Round, [N(x), ..]) if count == 1 => x.round(),
@@ -198,11 +202,48 @@ impl Engine<'_> {
             (Atan, [N(x), ..]) if count == 1 => x.atan().to_degrees(),
             (Atan, [N(rise), N(run), ..]) => rise.atan2(*run).to_degrees(),
             (Norm, [V(a), ..]) => a.norm(),
-            (Vector, [N(x), N(y), N(z)]) => return V(Vec3::new(*x, *y, *z)),
-            (Cross, [V(a), V(b), ..]) => return Value::vector(a.cross(b)),
-            (Unit, [V(a), ..]) => return a.try_normalize(slack).map_or(Value::None, Value::vector),
-            (Common, [a, b, ..]) => return self.sifted(*a, *b, true),
             _ => f64::NAN,
-        })
+        }
     }
+}
+
+#[inline(always)]
+fn of_numbers(operator: Operator, a: f64, b: f64) -> f64 {
+    match operator {
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => a * b,
+        Operator::Divide => a / b,
+        _ => f64::NAN,
+    }
+}
+
+#[inline(always)]
+fn of_vectors(operator: Operator, left: &Value, right: &Value) -> Option<Vec3> {
+    use {
+        Operator::*,
+        Value::{Number, Vector},
+    };
+    Some(match (operator, left, right) {
+        (Add, Vector(a), Vector(b)) => a + b,
+        (Subtract, Vector(a), Vector(b)) => a - b,
+        (Multiply, Number(a), Vector(b)) | (Multiply, Vector(b), Number(a)) => b * *a,
+        (Divide, Vector(a), Number(b)) => a / *b,
+        _ => return None,
+    })
+}
+
+/// Whether a comparison holds of sides that differ by `excess`. It takes no branch, as none could be foreseen.
+#[inline(always)]
+fn admits(comparison: Comparison, excess: f64, margin: f64) -> bool {
+    // A bit each for sides that are equal, less and greater.
+    let outcomes: u8 = match comparison {
+        Comparison::Equal => 0b001,
+        Comparison::Unequal => 0b110,
+        Comparison::Less => 0b010,
+        Comparison::AtMost => 0b011,
+        Comparison::Greater => 0b100,
+        Comparison::AtLeast => 0b101,
+    };
+    outcomes >> (u8::from(excess < -margin) + 2 * u8::from(excess > margin)) & 1 == 1
 }

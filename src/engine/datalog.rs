@@ -1,6 +1,5 @@
 //! The relations of one body: each is worked out when first asked for, and indexed as it is searched.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use datafrog::Relation;
@@ -9,26 +8,33 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::budget::Payer;
-use super::index::Index;
+use super::index::{Index, Indexes, Marks};
 use super::machine::Registers;
 use super::value::{Cursor, Row, Value};
 use super::{Engine, FeatureId, Flow, GO_ON, Pools, SetId};
+use crate::graph::NodeId;
 use crate::language::code::Register;
 use crate::language::program::{COLUMNS, Cell, Clause, Definition, DefinitionId, Lookup};
 use crate::language::{Form, Program, Ty};
 
 const NOWHERE: u32 = u32::MAX;
+/// The place of all the relations that have no rows.
+const EMPTY: u32 = 0;
 
 #[derive(Clone, Default)]
 struct Known {
     /// The rows as they were derived, one after the other. Some may be repeated.
     cells: Vec<u32>,
     /// By the columns that they are keyed by, and those that they keep.
-    indexes: SmallVec<([u8; 2], Index), 1>,
+    indexes: SmallVec<([u8; 2], Index), 2>,
+    /// By column, for those that are only asked whether they have a face.
+    marks: [Option<Marks>; COLUMNS],
     /// By face or feature: its connected set, or the empty one.
     chains: Option<Vec<SetId>>,
     /// As datafrog and explanations read them.
     rows: Option<Arc<Relation<Row>>>,
+    /// The room that its indexes and marks take.
+    indexed: usize,
 }
 
 #[derive(Clone)]
@@ -36,6 +42,9 @@ pub struct Store {
     /// By definition: its place among the relations or the constants, if it has one.
     places: Vec<u32>,
     relations: Vec<Known>,
+    indexes: Indexes,
+    /// How much of that the relations had that have been forgotten.
+    waste: usize,
     constants: Vec<Value>,
     /// The relations and constants that are worked out.
     kept: Vec<DefinitionId>,
@@ -47,9 +56,13 @@ pub struct Store {
 
 impl Store {
     pub fn new(program: &Program) -> Self {
+        let mut relations = Vec::with_capacity(32);
+        relations.push(Known::default());
         Self {
             places: vec![NOWHERE; program.definitions.len()],
-            relations: Vec::with_capacity(96),
+            relations,
+            indexes: Indexes::default(),
+            waste: 0,
             constants: Vec::with_capacity(32),
             kept: Vec::with_capacity(128),
             solids: FxHashMap::default(),
@@ -60,21 +73,38 @@ impl Store {
     pub fn forget(&mut self, program: &Program, outdated: impl Fn(&Definition) -> bool) {
         for id in self.kept.extract_if(.., |id| outdated(program.definition(*id))) {
             let place = std::mem::replace(&mut self.places[id.index()], NOWHERE) as usize;
-            if program.definition(id).form != Form::Constant
+            if place != EMPTY as usize
+                && program.definition(id).form != Form::Constant
                 && let Some(known) = self.relations.get_mut(place)
             {
-                *known = Known::default();
+                self.waste += std::mem::take(known).indexed;
+            }
+        }
+        if 2 * self.waste > self.indexes.size().max(1 << 16) {
+            // Those that are still needed are made anew.
+            (self.indexes, self.waste) = Default::default();
+            for known in &mut self.relations {
+                (known.indexes, known.marks, known.indexed) = Default::default();
             }
         }
     }
 
     pub fn keep(&mut self, id: DefinitionId, mut cells: Vec<u32>) {
-        if cells.len() > 4096 {
+        self.kept.push(id);
+        if cells.is_empty() {
+            self.places[id.index()] = EMPTY;
+            return;
+        } else if cells.len() > 4096 {
             cells.shrink_to_fit();
         }
         self.places[id.index()] = self.relations.len() as u32;
         self.relations.push(Known { cells, ..Known::default() });
-        self.kept.push(id);
+    }
+
+    /// Whether a relation is known to have no rows.
+    #[inline(always)]
+    pub fn is_empty(&self, id: DefinitionId) -> bool {
+        self.places[id.index()] == EMPTY
     }
 
     /// How many relations and constants it has.
@@ -115,16 +145,29 @@ impl<'a> Engine<'a> {
     fn extend<T>(
         &mut self,
         id: DefinitionId,
-        add: impl FnOnce(&mut Pools<'a>, &mut Known) -> T,
+        add: impl FnOnce(&mut Pools<'a>, &mut Known, &mut Indexes) -> T,
     ) -> Option<T> {
+        self.settle(id)?;
+        let store = self.store.to_mut();
+        let (known, before) =
+            (store.relations.get_mut(store.places[id.index()] as usize)?, store.indexes.size());
+        let added = add(&mut self.pools, known, &mut store.indexes);
+        known.indexed += store.indexes.size() - before;
+        Some(added)
+    }
+
+    #[inline(never)]
+    fn settle(&mut self, id: DefinitionId) -> Option<()> {
         if !self.may_store() {
             return None;
-        }
-        if self.store.known(id).is_none() && self.may_descend() {
+        } else if self.store.known(id).is_some() {
+            return Some(());
+        } else if !self.passes(&self.program.gates[self.program.rules.len() + id.index()]) {
+            self.store.to_mut().keep(id, Vec::new());
+        } else if self.may_descend() {
             self.metered(Payer::Relation(id), |engine| engine.work_out(id));
         }
-        let store = self.store.to_mut();
-        Some(add(&mut self.pools, store.relations.get_mut(store.places[id.index()] as usize)?))
+        self.store.known(id).map(drop)
     }
 
     fn work_out(&mut self, id: DefinitionId) {
@@ -148,7 +191,7 @@ impl<'a> Engine<'a> {
     /// All rows of a relation or table.
     pub(super) fn rows(&mut self, id: DefinitionId) -> Arc<Relation<Row>> {
         let definition = self.program.definition(id);
-        let rows = self.extend(id, |_, known| {
+        let rows = self.extend(id, |_, known, _| {
             known.rows.get_or_insert_with(|| rows_of(&known.cells, definition).into()).clone()
         });
         rows.unwrap_or_else(|| Arc::new(Vec::new().into()))
@@ -169,16 +212,42 @@ impl<'a> Engine<'a> {
         if cells.capacity() == 0 {
             cells.reserve(64);
         }
-        for (value, ty) in frame.iter().zip(&definition.columns) {
-            cells.push(match ty {
-                Ty::Faces | Ty::Features(_) => {
-                    Value::set(self.pools.as_set(*value), value.is_of_features()).cell()
-                }
-                _ => self.pools.pack(*value),
-            });
+        cells.extend(frame.iter().zip(&definition.columns).map(|(value, ty)| match (value, ty) {
+            (Value::Face(_), Ty::Face(_)) | (Value::Text(_), _) => value.cell(),
+            _ => self.cell_for(value, ty),
+        }));
+        if definition.columns.is_empty() {
+            cells.push(0);
         }
-        cells.extend(definition.columns.is_empty().then_some(0));
         self.count_match()
+    }
+
+    #[inline(never)]
+    fn cell_for(&mut self, value: &Value, column: &Ty) -> u32 {
+        match column {
+            Ty::Faces | Ty::Features(_) => {
+                Value::set(self.pools.as_set(*value), value.is_of_features()).cell()
+            }
+            _ => self.pools.pack(*value),
+        }
+    }
+
+    /// Whether a relation has a face in one column.
+    #[inline(always)]
+    pub(super) fn has_face(&mut self, relation: DefinitionId, column: u8, face: Option<NodeId>) -> bool {
+        let column = usize::from(column) % COLUMNS;
+        let marks = self.store.known(relation).and_then(|known| known.marks[column]);
+        let marks = marks.or_else(|| self.add_marks(relation, column));
+        marks.zip(face).is_some_and(|(marks, face)| self.store.indexes.has(marks, face.index()))
+    }
+
+    #[cold]
+    fn add_marks(&mut self, relation: DefinitionId, column: usize) -> Option<Marks> {
+        let (width, nodes) = (width(self.program.definition(relation)), self.graph.adjacency.node_count());
+        self.extend(relation, |_, known, indexes| {
+            *known.marks[column]
+                .insert(indexes.mark(known.cells.chunks_exact(width).map(|row| row[column]), nodes))
+        })
     }
 
     /// The rows with the keyed columns first. Columns that are `_` are dropped, so that rows which
@@ -187,17 +256,14 @@ impl<'a> Engine<'a> {
     fn add_index(&mut self, &Lookup { relation, keyed, used, .. }: &Lookup<Register>) -> Option<()> {
         let having = |bits: u8| (0..COLUMNS).filter(move |column| bits >> column & 1 == 1);
         let (definition, nodes) = (self.program.definition(relation), self.graph.adjacency.node_count());
-        self.extend(relation, |pools, known| {
-            if known.cells.is_empty() {
-                return;
-            }
+        self.extend(relation, |pools, known, indexes| {
             let order: SmallVec<usize, COLUMNS> = having(keyed).chain(having(used & !keyed)).collect();
-            let mut index = Index::new(&known.cells, width(definition), &order, nodes);
+            let index = indexes.add(&known.cells, width(definition), &order, nodes);
             // The ids of sets and texts depend on the order of work, and that of the rows must not.
             let is_pooled =
                 |column: usize| matches!(definition.columns[column], Ty::Faces | Ty::Features(_) | Ty::Text);
             if having(used & !keyed).any(is_pooled) {
-                index.order_by(keyed.count_ones() as usize, |a, b| pools.order_of_cells(a, b));
+                indexes.order_by(&index, keyed.count_ones() as usize, |a, b| pools.order_of_cells(a, b));
             }
             known.indexes.push(([keyed, used], index));
         })
@@ -209,22 +275,24 @@ impl<'a> Engine<'a> {
         registers.put(cursor, Value::Cursor(rows));
     }
 
-    /// The rows that agree with the lookup's key. The cursor notes their index.
+    /// The rows that agree with the lookup's key.
     #[inline(always)]
     fn rows_for(&mut self, registers: &[Value], lookup: &Lookup<Register>) -> Cursor {
         loop {
-            if let Some(known) = self.store.known(lookup.relation) {
-                if known.cells.is_empty() {
-                    return Cursor::default();
+            let added = match self.store.known(lookup.relation) {
+                _ if self.store.is_empty(lookup.relation) => None,
+                None => self.settle(lookup.relation),
+                Some(known) => {
+                    match known.indexes.iter().find(|(of, _)| *of == [lookup.keyed, lookup.used]) {
+                        Some((_, index)) => {
+                            let key = lookup.key.iter().map(|key| registers.at(*key).cell());
+                            return self.store.indexes.rows_with(index, key);
+                        }
+                        None => self.add_index(lookup),
+                    }
                 }
-                if let Some(at) = known.indexes.iter().position(|(of, _)| *of == [lookup.keyed, lookup.used])
-                {
-                    let rows =
-                        known.indexes[at].1.rows_with(lookup.key.iter().map(|key| registers.at(*key).cell()));
-                    return Cursor { of: at as u32, ..rows.into() };
-                }
-            }
-            if self.add_index(lookup).is_none() {
+            };
+            if added.is_none() {
                 return Cursor::default();
             }
         }
@@ -238,32 +306,24 @@ impl<'a> Engine<'a> {
         cursor: Register,
         lookup: &Lookup<Register>,
     ) -> bool {
-        let &mut Cursor { at, end, of, .. } = registers.cursor(cursor);
+        let rows = *registers.cursor(cursor);
         let after = match *lookup.rest {
-            _ if at >= end => None,
+            _ if rows.is_spent() => None,
             // Most lookups bind one variable, and so take any row.
-            [Cell::Bind(register)] => self.store.known(lookup.relation).map(|known| {
-                let cell = known.indexes[of as usize].1.cell(at as usize, lookup.key.len());
-                registers.put(register, self.pools.unpack(cell));
-                at + 1
-            }),
-            _ => self.take_row(registers, of, at..end, lookup),
+            [Cell::Bind(register)] => {
+                registers.put(register, self.pools.unpack(self.store.indexes.rest(&rows, rows.at)[0]));
+                Some(rows.at + 1)
+            }
+            _ => self.take_row(registers, &rows, lookup),
         };
         after.map(|after| registers.cursor(cursor).at = after).is_some()
     }
 
     /// Gives the place after the row that it takes.
     #[inline(never)]
-    fn take_row(
-        &mut self,
-        registers: &mut [Value],
-        index: u32,
-        rows: Range<u32>,
-        lookup: &Lookup<Register>,
-    ) -> Option<u32> {
-        let index = &self.store.known(lookup.relation)?.indexes[index as usize].1;
-        for row in rows {
-            let cells = &index.row(row as usize)[lookup.key.len()..];
+    fn take_row(&mut self, registers: &mut [Value], rows: &Cursor, lookup: &Lookup<Register>) -> Option<u32> {
+        for row in rows.at..rows.end {
+            let cells = self.store.indexes.rest(rows, row);
             let agrees = lookup.rest.iter().zip(cells).all(|(use_of, cell)| match *use_of {
                 Cell::Compare(register, dimension) => {
                     self.same(*registers.at(register), self.pools.unpack(*cell), dimension)
@@ -283,15 +343,17 @@ impl<'a> Engine<'a> {
 
     #[inline(never)]
     pub(super) fn has_row(&mut self, registers: &mut [Value], lookup: &Lookup<Register>) -> bool {
-        let Cursor { at, end, of, .. } = self.rows_for(registers, lookup);
-        at < end && (lookup.rest.is_empty() || self.take_row(registers, of, at..end, lookup).is_some())
+        let rows = self.rows_for(registers, lookup);
+        !rows.is_spent() && (lookup.rest.is_empty() || self.take_row(registers, &rows, lookup).is_some())
     }
 
     /// `start`, and all that a relation joins to it in either direction.
     #[inline(never)]
     pub(super) fn chain(&mut self, start: Value, relation: DefinitionId) -> Value {
         if self.store.known(relation).is_none_or(|known| known.chains.is_none()) {
-            self.extend(relation, |pools, known| known.chains = Some(Self::find_chains(pools, &known.cells)));
+            self.extend(relation, |pools, known, _| {
+                known.chains = Some(Self::find_chains(pools, &known.cells))
+            });
         }
         let chains = self.store.known(relation).and_then(|known| known.chains.as_deref()).unwrap_or_default();
         let features = start.is_of_features();

@@ -103,8 +103,8 @@ impl<'a> Engine<'a> {
             Meaning::Measure(_, measure) => match measure(&call) {
                 Answer::None => registers.put(to, Value::None),
                 Answer::Face(node) => registers.put(to, Value::Face(node)),
-                Answer::Number(number) => registers.put(to, Value::number(number)),
-                Answer::Vector(vector) => registers.put(to, Value::vector(vector)),
+                Answer::Number(number) => registers.put_number(to, number),
+                Answer::Vector(vector) => registers.put_vector(to, vector),
                 pooled => registers.put(to, self.pooled(pooled)),
             },
         }
@@ -160,28 +160,29 @@ impl<'a> Engine<'a> {
         expr: u32,
         of: &[Register],
     ) -> bool {
-        self.any_is_large(registers, of) && {
-            let known = self.recalled(true, GATHER | expr, registers, of);
-            known
-                .map(|answer| registers.put(to, answer))
-                .map_err(|open| self.memory[1].withdraw(open))
-                .is_ok()
+        match self.any_is_large(registers, of).then(|| self.recalled(true, GATHER | expr, registers, of)) {
+            Some(Ok(answer)) => {
+                registers.put(to, answer);
+                return true;
+            }
+            open => self.collected.questions.push(open.and_then(Result::err)),
         }
+        false
     }
 
-    #[inline(never)]
-    pub(super) fn remember(&mut self, registers: &[Value], answer: Register, expr: u32, of: &[Register]) {
-        if self.any_is_large(registers, of)
-            && let Err(question) = self.recalled(true, GATHER | expr, registers, of)
-        {
-            self.keep(true, question, registers.at(answer));
+    #[inline(always)]
+    pub(super) fn remember(&mut self, answer: &Value) {
+        if let Some(Some(question)) = self.collected.questions.pop() {
+            self.keep(true, question, answer);
         }
     }
 
     /// The search has not come to the instruction `at` with these values before.
     #[inline(never)]
     pub(super) fn is_novel(&mut self, registers: &[Value], at: u32, of: &[Register]) -> bool {
-        let Err(question) = self.passed.ask_of(None, at, registers, of) else { return false };
+        let Err(question) = self.passed.ask_of(None, self.searches.start + at, registers, of) else {
+            return false;
+        };
         self.passed.answer(question, &Value::None);
         self.charge(STORED).is_continue()
     }

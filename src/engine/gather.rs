@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::memory::Question;
 use super::value::{Cursor, Value, grained};
 use super::{Engine, Flow};
 use crate::graph::vocabulary::Dimension;
@@ -13,6 +14,8 @@ use crate::language::code::Folding;
 pub(super) struct Collected {
     pub members: Vec<u32>,
     values: Vec<Value>,
+    /// Those whose outcomes will be remembered have a question.
+    pub questions: Vec<Option<Question>>,
 }
 
 impl Collected {

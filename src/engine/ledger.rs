@@ -90,7 +90,8 @@ impl Entry {
 #[derive(Clone)]
 pub struct Ledger {
     entries: Vec<Entry>,
-    by_rule: Vec<Vec<FeatureId>>,
+    /// It ends with the last rule that has a feature.
+    by_rule: Vec<SmallVec<FeatureId, 4>>,
     /// For each node, the features that ever listed it. It is made for the first feature.
     by_face: Vec<SmallVec<FeatureId, 2>>,
     nodes: usize,
@@ -104,10 +105,10 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(nodes: usize, rules: usize) -> Self {
+    pub fn new(nodes: usize) -> Self {
         Self {
             entries: Vec::new(),
-            by_rule: vec![Vec::new(); rules],
+            by_rule: Vec::new(),
             by_face: Vec::new(),
             nodes,
             refused: Vec::new(),
@@ -131,7 +132,7 @@ impl Ledger {
 
     pub fn enter(&mut self, entry: Entry, faces: &[u32]) -> FeatureId {
         let id = FeatureId(self.entries.len() as u32);
-        self.by_rule[entry.rule.index()].push(id);
+        self.note(entry.rule, id);
         self.by_face.resize_with(self.nodes, SmallVec::new);
         faces.iter().for_each(|face| self.by_face[*face as usize].push(id));
         self.last_entered = Some(entry.stage);
@@ -140,9 +141,14 @@ impl Ledger {
     }
 
     pub fn refine(&mut self, id: FeatureId, refinement: Entry) {
-        self.by_rule[refinement.rule.index()].push(id);
+        self.note(refinement.rule, id);
         self.last_entered = Some(refinement.stage);
         self.entry_mut(id).refinements.push(refinement);
+    }
+
+    fn note(&mut self, rule: RuleId, id: FeatureId) {
+        self.by_rule.resize_with(self.by_rule.len().max(rule.index() + 1), SmallVec::new);
+        self.by_rule[rule.index()].push(id);
     }
 
     pub fn stage(&self) -> usize {
@@ -174,7 +180,7 @@ impl Ledger {
     }
 
     pub fn of_rule(&self, rule: RuleId) -> &[FeatureId] {
-        &self.by_rule[rule.index()]
+        self.by_rule.get(rule.index()).map_or(&[], SmallVec::as_slice)
     }
 
     pub fn on_face(&self, face: NodeId) -> &[FeatureId] {

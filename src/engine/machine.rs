@@ -1,7 +1,8 @@
 //! The register machine that runs a routine's [code](crate::language::code).
 
-use super::value::{Cursor, Value};
+use super::value::{Cursor, Value, is_finite};
 use super::{Engine, Flow, GO_ON, Sink};
+use crate::geometry::Vec3;
 use crate::graph::NodeId;
 use crate::language::code::{Guard, Literal, Op, Register, Routine};
 
@@ -9,6 +10,24 @@ pub(super) trait Registers {
     fn at(&self, register: Register) -> &Value;
     fn put(&mut self, register: Register, value: Value);
     fn cursor(&mut self, register: Register) -> &mut Cursor;
+
+    #[inline(always)]
+    fn put_number(&mut self, register: Register, number: f64) {
+        if number.is_finite() {
+            self.put(register, Value::Number(number))
+        } else {
+            self.put(register, Value::None)
+        }
+    }
+
+    #[inline(always)]
+    fn put_vector(&mut self, register: Register, vector: Vec3) {
+        if is_finite(&vector) {
+            self.put(register, Value::Vector(vector))
+        } else {
+            self.put(register, Value::None)
+        }
+    }
 
     #[inline(always)]
     fn face(&self, register: Register) -> Option<NodeId> {
@@ -121,7 +140,7 @@ impl<'a> Engine<'a> {
                 Op::Copy(to, from) => r.put(to, *r.at(from)),
                 Op::Operate(to, operator, sides) => self.operate_in(r, to, operator, sides),
                 Op::Dot(to, [a, b]) => match (r.at(a), r.at(b)) {
-                    (Value::Vector(a), Value::Vector(b)) => r.put(to, Value::number(a.dot(b))),
+                    (Value::Vector(a), Value::Vector(b)) => r.put_number(to, a.dot(b)),
                     _ => r.put(to, Value::None),
                 },
                 Op::Count(to, of) => r.put(to, Value::Number(self.pools.members(r.at(of)).len() as f64)),
@@ -132,7 +151,10 @@ impl<'a> Engine<'a> {
                 Op::Ask3(to, word, of) => self.ask::<3>(r, to, word, &of),
                 Op::Ask(to, word, of) => self.ask_any(r, to, word, of.of(routine)),
                 Op::Call(to, id, of) => self.called(r, to, id, of.of(routine)),
-                Op::Constant(to, id) => r.put(to, self.constant(id)),
+                Op::Constant(to, id) => match self.store.constant(id) {
+                    Some(value) => r.put(to, *value),
+                    None => r.put(to, self.constant(id)),
+                },
                 Op::Field(to, of, field) => r.put(to, self.field(*r.at(of), field)),
                 Op::Chain(to, start, relation) => r.put(to, self.chain(*r.at(start), relation)),
 
@@ -159,7 +181,7 @@ impl<'a> Engine<'a> {
                 Op::Recall(to, asked, of, label) => {
                     test!(self.recall(r, to, asked, of.of(routine)), true, label)
                 }
-                Op::Remember(answer, asked, of) => self.remember(r, answer, asked, of.of(routine)),
+                Op::Remember(answer) => self.remember(r.at(answer)),
 
                 Op::IsTrue(of, when, label) => test!(r.at(of).is_true(), when, label),
                 Op::IsKnown(of, when, label) => test!(!r.at(of).is_none(), when, label),
@@ -176,19 +198,25 @@ impl<'a> Engine<'a> {
                 Op::IsIn([part, set], when, label) => {
                     test!(self.is_within(r.at(part), r.at(set)), when, label)
                 }
-                Op::IsTaken(of, when, label) => test!(self.owner_of(r.at(of)).is_some(), when, label),
+                Op::IsTaken(of, when, label) => test!(self.is_taken(r.at(of)), when, label),
                 Op::Touches(of, kinds, when, label) => {
                     test!(r.face(of).is_some_and(|node| adjacency.touches(node, kinds)), when, label)
                 }
                 Op::Meet(both, kinds, when, label) => {
-                    let kind = r.faces(both).and_then(|(a, b)| adjacency.edge(a, b));
-                    test!(kind.is_some_and(|kind| kinds.has(kind)), when, label)
+                    test!(
+                        r.faces(both).is_some_and(|(a, b)| adjacency.meet((a, adjacency.near(a)), b, kinds)),
+                        when,
+                        label
+                    )
                 }
                 Op::ArePaired(both, word, when, label) => {
                     test!(r.faces(both).is_some_and(|(a, b)| self.paired(word, a, b)), when, label)
                 }
                 Op::HasRow(lookup, when, label) => {
                     test!(self.has_row(r, &routine.lookups[lookup as usize]), when, label)
+                }
+                Op::HasFace(of, relation, column, when, label) => {
+                    test!(self.has_face(relation, column, r.face(of)), when, label)
                 }
                 Op::IsSelected(of, selection, when, label) => {
                     test!(self.is_selected(*r.at(of), selection), when, label)
@@ -209,10 +237,12 @@ impl<'a> Engine<'a> {
 
                 Op::OpenScan(cursor, sorts) => r.put(cursor, Value::Cursor(self.open_scan(sorts))),
                 Op::NextScan([cursor, to], label) => next!(to, self.next_of_sort(r.cursor(cursor)), label),
-                Op::NextWalk(cursor, walk, opens, label) => {
-                    let walk = &routine.walks[walk as usize];
-                    let place = if opens { self.open_walk(r, walk) } else { *r.cursor(cursor) };
-                    next!(walk.slot, self.next_neighbour(r, cursor, place, walk).map(Value::Face), label)
+                Op::NextWalk(cursor, hops, opens, label) => {
+                    let waiting = if opens { 0 } else { r.cursor(cursor).at };
+                    test!(opens || waiting != 0, false, label);
+                    let waiting = self.walk(r, hops.among(&routine.hops), waiting)?;
+                    r.put(cursor, Value::Cursor(Cursor { at: waiting.unwrap_or(0), ..Cursor::default() }));
+                    test!(waiting.is_some(), false, label)
                 }
                 Op::OpenMembers(cursor, set) => r.put(cursor, Value::Cursor(self.open_members(r.at(set)))),
                 Op::OpenFaces(cursor, feature) => {

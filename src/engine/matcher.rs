@@ -1,18 +1,13 @@
-//! The sort-pruned search for embeddings: the candidates of each kind of loop, and the tests on faces.
+//! The sort-pruned search for embeddings: the candidates of each kind of loop but [walks](super::walks),
+//! and the tests on faces.
 
-use super::machine::Registers;
 use super::sets::holds;
 use super::value::{Cursor, Value};
 use super::{Engine, FeatureId, SetId};
 use crate::graph::vocabulary::{Meaning, Type};
-use crate::graph::{Neighbour, NodeId, Sorts};
+use crate::graph::{NodeId, Sorts};
 use crate::language::Selection;
-use crate::language::code::Register;
-use crate::language::program::{Walk, WordId};
-use crate::terms::EdgeKinds;
-
-/// Up to this many neighbours, reading them all is quicker than bisecting for a sort.
-const FEW: usize = 16;
+use crate::language::program::WordId;
 
 /// What a loop over members notes of them.
 const FEATURES: u32 = 1;
@@ -32,89 +27,6 @@ impl Engine<'_> {
     pub(super) fn next_of_sort(&self, cursor: &mut Cursor) -> Option<Value> {
         let sorts = Sorts(u64::from(cursor.note) << 32 | u64::from(cursor.of));
         self.graph.adjacency.next_of(sorts, &mut cursor.at, cursor.end).map(Value::Face)
-    }
-
-    /// The neighbours of the first anchor if those are few, or else of the one that has the fewest.
-    #[inline(always)]
-    pub(super) fn open_walk(&self, registers: &[Value], walk: &Walk<Register>) -> Cursor {
-        let (adjacency, mut fewest) = (&self.graph.adjacency, Cursor::default());
-        for (at, (anchor, _)) in walk.anchors.iter().enumerate() {
-            let node =
-                registers.face(*anchor).filter(|node| !(adjacency.around(*node) & walk.sorts).is_empty());
-            let Some(arcs) = node.map(|node| adjacency.arcs_of(node)) else { return Cursor::default() };
-            if at == 0 || arcs.end - arcs.start < fewest.end - fewest.at {
-                fewest = Cursor { of: at as u32, ..arcs.into() };
-            }
-            if fewest.end - fewest.at <= FEW as u32 / 2 {
-                break;
-            }
-        }
-        fewest
-    }
-
-    /// The next of the right sort and edge kind that also meets the other anchors.
-    #[inline(always)]
-    pub(super) fn next_neighbour(
-        &mut self,
-        registers: &mut [Value],
-        cursor: Register,
-        Cursor { at, end, of, note: mut held_back }: Cursor,
-        walk: &Walk<Register>,
-    ) -> Option<NodeId> {
-        if at >= end {
-            return None;
-        }
-        let (adjacency, anchors) = (&self.graph.adjacency, &*walk.anchors);
-        let (mut left, &(_, kinds)) = (adjacency.arcs(at..end), anchors.get(of as usize)?);
-        let is_wanted = |it: &Neighbour| walk.sorts.has(it.leaf) & kinds.has(it.kind);
-        while let Some((first @ &Neighbour { leaf, kind, node }, after)) = left.split_first() {
-            left = after;
-            if !is_wanted(first) {
-                if left.len() > FEW {
-                    left = &left[left.partition_point(|other| (other.leaf, other.kind) == (leaf, kind))..];
-                }
-                continue;
-            }
-            let around = adjacency.around(node);
-            let fits = walk.onward.iter().all(|sorts| !(*sorts & around).is_empty())
-                && (anchors.len() == 1 || self.is_anchored(registers, node, anchors, of as usize));
-            let next = match walk.twin_is_higher {
-                _ if !fits => None,
-                Some(higher) if held_back == 0 || (node.0 >= held_back) == higher => {
-                    std::mem::replace(&mut held_back, node.0 + 1).checked_sub(1).map(NodeId)
-                }
-                _ => Some(node),
-            };
-            if next.is_some() {
-                let at = end - left.len() as u32;
-                registers.put(cursor, Value::Cursor(Cursor { at, end, of, note: held_back }));
-                return next;
-            }
-            self.budget.pass_over();
-        }
-        None
-    }
-
-    /// Whether a face meets each anchor but the one that it was reached from.
-    #[inline(always)]
-    fn is_anchored(
-        &self,
-        registers: &[Value],
-        node: NodeId,
-        anchors: &[(Register, EdgeKinds)],
-        from: usize,
-    ) -> bool {
-        let (adjacency, own) = (&self.graph.adjacency, self.graph.adjacency.neighbours(node));
-        anchors.iter().enumerate().all(|(at, &(anchor, kinds))| {
-            at == from
-                || match registers.face(anchor) {
-                    Some(end) if own.len() <= FEW => {
-                        own.iter().any(|it| it.node == end && kinds.has(it.kind))
-                    }
-                    Some(end) => adjacency.edge(node, end).is_some_and(|kind| kinds.has(kind)),
-                    None => false,
-                }
-        })
     }
 
     #[inline(always)]
@@ -228,8 +140,14 @@ impl Engine<'_> {
         self.owner_of(&faces)
     }
 
+    #[inline(always)]
+    pub(super) fn is_taken(&self, faces: &Value) -> bool {
+        !matches!(faces, Value::Face(face) if self.ledger.on_face(*face).is_empty())
+            && self.owner_of(faces).is_some()
+    }
+
     #[inline(never)]
-    pub(super) fn owner_of(&self, faces: &Value) -> Option<FeatureId> {
+    fn owner_of(&self, faces: &Value) -> Option<FeatureId> {
         let ledger = &*self.ledger;
         for &face in if faces.is_of_features() { &[] } else { self.pools.members(faces) } {
             for &id in ledger.on_face(NodeId(face)) {

@@ -27,16 +27,17 @@ mod solids;
 #[cfg(test)]
 mod tests;
 mod value;
+mod walks;
 mod words;
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vocabulary::Word;
 use crate::language::code::Routine;
-use crate::language::program::{Clause, Definition, DefinitionId, RuleId};
+use crate::language::program::{Clause, Definition, DefinitionId, Gate, RuleId};
 use crate::language::{Form, Program};
 use crate::options::Limits;
 use crate::parallel::is_worth_sharing;
@@ -72,8 +73,10 @@ pub struct Engine<'a> {
     memory: [Memory; 2],
     /// In a helper: those of the engine that it helps.
     memory_below: Option<&'a [Memory; 2]>,
-    /// For the current search: the values with which each `Novel` check has been passed.
+    /// For the searches under way: the values with which each `Novel` check has been passed.
     passed: Memory,
+    /// Their instructions are numbered on from one to the next: where the innermost's start, and all end.
+    searches: Range<u32>,
     spare_registers: Vec<Vec<Value>>,
     collected: gather::Collected,
     budget: Budget,
@@ -86,7 +89,7 @@ pub struct Engine<'a> {
 impl<'a> Engine<'a> {
     pub fn new(program: &'a Program, graph: &'a Graph<'a>, limits: &Limits) -> Self {
         let nodes = graph.adjacency.node_count();
-        let (ledger, store) = (Ledger::new(nodes, program.rules.len()), Store::new(program));
+        let (ledger, store) = (Ledger::new(nodes), Store::new(program));
         let (pools, budget) = (Pools::new(program, graph.askew(), None), Budget::new(limits));
         let sharing = is_worth_sharing(nodes).then(Sharing::default);
         Self { sharing, ..Self::with(program, graph, pools, (Cow::Owned(ledger), Cow::Owned(store)), budget) }
@@ -117,6 +120,7 @@ impl<'a> Engine<'a> {
             memory: Default::default(),
             memory_below: None,
             passed: Memory::default(),
+            searches: 0..0,
             spare_registers: Vec::new(),
             collected: Default::default(),
             budget,
@@ -155,10 +159,9 @@ impl<'a> Engine<'a> {
         rule: RuleId,
         mut found: impl FnMut(&mut Self, usize, &[Value]),
     ) -> Result<()> {
-        let clauses = &self.program.rule(rule).clauses;
-        if clauses.iter().any(|clause| self.may_hold(clause)) {
+        if self.passes(&self.program.gates[rule.index()]) {
             self.metered(Payer::Rule(rule), |engine| {
-                for (index, clause) in clauses.iter().enumerate() {
+                for (index, clause) in engine.program.rule(rule).clauses.iter().enumerate() {
                     engine.search(clause, &mut |engine, frame| {
                         found(engine, index, frame);
                         engine.count_match()
@@ -172,6 +175,14 @@ impl<'a> Engine<'a> {
     /// The error that has stopped the engine, if a limit has.
     pub fn verdict(&self) -> Result<()> {
         self.budget.verdict()
+    }
+
+    /// No relation is worked out for this.
+    #[inline(always)]
+    fn passes(&self, gate: &Gate) -> bool {
+        let present = self.graph.adjacency.present();
+        gate.sorts.iter().all(|sorts| sorts.0 == u64::MAX || !(*sorts & present).is_empty())
+            && !gate.relations.iter().flatten().any(|relation| self.store.is_empty(*relation))
     }
 
     fn may_hold(&self, clause: &Clause) -> bool {
@@ -188,14 +199,16 @@ impl<'a> Engine<'a> {
         };
         let Some((_, routine)) = search else { return };
         let routine: &Routine = routine;
-        let outer = (!self.passed.is_empty()).then(|| std::mem::take(&mut self.passed));
+        let (outer, is_first) = (self.searches.clone(), self.passed.is_empty());
+        self.searches = outer.end..outer.end + routine.code.len() as u32;
         let _ = self.with_registers(routine, |engine, registers| {
             registers[..routine.variables].fill(Value::None);
             engine.execute(routine, 0, registers, sink)
         });
-        match outer {
-            Some(outer) => self.passed = outer,
-            None => self.passed.clear(),
+        self.searches.start = outer.start;
+        if is_first {
+            self.passed.clear();
+            self.searches = outer;
         }
     }
 }

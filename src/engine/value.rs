@@ -92,6 +92,12 @@ pub fn grained(number: f64) -> u64 {
     if number.abs() < 1e6 { steps as f64 / GRAIN } else { number }.to_bits()
 }
 
+/// Only a finite number times zero is zero.
+#[inline(always)]
+pub fn is_finite(vector: &Vec3) -> bool {
+    (vector * 0.0).sum() == 0.0
+}
+
 impl Value {
     /// What is not finite does not exist.
     pub fn number(number: f64) -> Self {
@@ -99,11 +105,7 @@ impl Value {
     }
 
     pub fn vector(vector: Vec3) -> Self {
-        if vector.x.is_finite() && vector.y.is_finite() && vector.z.is_finite() {
-            Self::Vector(vector)
-        } else {
-            Self::None
-        }
+        if is_finite(&vector) { Self::Vector(vector) } else { Self::None }
     }
 
     /// A number in steps of a ten-thousandth, for sorting. The odd offset keeps round sizes, in

@@ -3,7 +3,9 @@
 
 use std::ops::Range;
 
-use crate::terms::{Convexity, EdgeKinds, Leaf, Sorts};
+use wide::u32x4;
+
+use crate::terms::{Convexity, EdgeKinds, Leaf, Sieve, Sorts};
 
 /// A node of the graph: one face as the rules see it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,6 +24,61 @@ pub struct Neighbour {
     pub node: NodeId,
 }
 
+/// What the matcher asks of one node, within one cache line. Most have so few neighbours that
+/// these fit too, and a few instructions then try them all at once.
+#[derive(Clone, Debug)]
+#[repr(align(64))]
+pub struct Near {
+    /// The sorts of all its neighbours.
+    pub around: Sorts,
+    /// Where those stand among all nodes' neighbours.
+    pub arcs: Range<u32>,
+    nodes: [u32; Self::ROOM],
+    leaves: [u8; Self::ROOM],
+    /// As [`EdgeKinds`]. There is none beyond the last neighbour.
+    kinds: [u8; Self::ROOM],
+}
+
+impl Near {
+    const ROOM: usize = 8;
+
+    fn new(arcs: Range<u32>, neighbours: &[Neighbour]) -> Self {
+        let around = Sorts(neighbours.iter().fold(0, |all, it| all | Sorts::of(it.leaf).0));
+        let mut near = Self { around, arcs, nodes: [u32::MAX; _], leaves: [0; _], kinds: [0; _] };
+        for (at, it) in neighbours.iter().enumerate().take(Self::ROOM) {
+            (near.nodes[at], near.leaves[at], near.kinds[at]) =
+                (it.node.0, it.leaf.0, EdgeKinds::of(it.kind).0);
+        }
+        near
+    }
+
+    /// Whether all its neighbours fit.
+    #[inline(always)]
+    pub fn is_whole(&self) -> bool {
+        self.arcs.end - self.arcs.start <= Self::ROOM as u32
+    }
+
+    /// A bit for each of those that passes the sieve.
+    #[inline(always)]
+    pub fn sifted(&self, sieve: &Sieve) -> u32 {
+        sieve.passed(u64::from_le_bytes(self.leaves), u64::from_le_bytes(self.kinds))
+    }
+
+    /// The neighbour that the lowest of some such bits stands for.
+    #[inline(always)]
+    pub fn first_of(&self, bits: u32) -> (NodeId, Leaf) {
+        let at = bits.trailing_zeros() as usize % Self::ROOM;
+        (NodeId(self.nodes[at]), Leaf(self.leaves[at]))
+    }
+
+    #[inline(always)]
+    fn place_of(&self, node: NodeId) -> Option<usize> {
+        let half =
+            |at: usize| u32x4::from(self.nodes.as_chunks().0[at]).simd_eq(u32x4::splat(node.0)).to_bitmask();
+        Some((half(0) | half(1) << 4).trailing_zeros() as usize).filter(|at| *at < Self::ROOM)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Adjacency {
     leaves: Vec<Leaf>,
@@ -29,11 +86,9 @@ pub struct Adjacency {
     /// All nodes, by leaf; `leaf_starts` has where each leaf's begin.
     by_leaf: Vec<NodeId>,
     leaf_starts: Vec<u32>,
-    /// Each node's neighbours in sorted order; `starts` has where they begin.
+    /// Each node's neighbours in sorted order.
     neighbours: Vec<Neighbour>,
-    starts: Vec<u32>,
-    /// The sorts of each node's neighbours.
-    around: Vec<Sorts>,
+    near: Vec<Near>,
 }
 
 impl Adjacency {
@@ -44,25 +99,25 @@ impl Adjacency {
         let arcs = starts(leaves.len(), edges.iter().flat_map(|(a, b, _)| [a.index(), b.index()]));
         let nobody = Neighbour { leaf: Leaf::UNKNOWN, kind: Convexity::Mixed, node: NodeId(0) };
         let (mut neighbours, mut places) = (vec![nobody; 2 * edges.len()], arcs.clone());
-        let mut around = vec![Sorts(0); leaves.len()];
         for (a, b, kind) in edges {
             for (node, neighbour) in [(a.index(), seen(b, kind)), (b.index(), seen(a, kind))] {
                 neighbours[places[node] as usize] = neighbour;
                 places[node] += 1;
-                around[node].0 |= Sorts::of(neighbour.leaf).0;
             }
         }
         let rank =
             |it: &Neighbour| u64::from(it.leaf.0) << 40 | (it.kind as u64) << 32 | u64::from(it.node.0);
-        arcs.windows(2)
-            .for_each(|own| neighbours[own[0] as usize..own[1] as usize].sort_unstable_by_key(rank));
+        let near = |arcs: &[u32]| {
+            let own = &mut neighbours[arcs[0] as usize..arcs[1] as usize];
+            own.sort_unstable_by_key(rank);
+            Near::new(arcs[0]..arcs[1], own)
+        };
         let mut by_leaf: Vec<_> = (0..leaves.len() as u32).map(NodeId).collect();
         by_leaf.sort_by_key(|node| leaves[node.index()]);
         Self {
-            around,
+            near: arcs.windows(2).map(near).collect(),
             present: leaves.iter().fold(0, |all, leaf| all | Sorts::of(*leaf).0),
             leaf_starts: starts(64, leaves.iter().map(|leaf| leaf.0 as usize)),
-            starts: arcs,
             neighbours,
             by_leaf,
             leaves,
@@ -126,13 +181,12 @@ impl Adjacency {
     /// A node's neighbours, sorted by leaf, then edge kind, then node.
     #[inline]
     pub fn neighbours(&self, node: NodeId) -> &[Neighbour] {
-        self.arcs(self.arcs_of(node))
+        self.arcs(self.near(node).arcs.clone())
     }
 
-    /// Where those stand among all nodes' neighbours.
     #[inline(always)]
-    pub fn arcs_of(&self, node: NodeId) -> Range<u32> {
-        self.starts[node.index()]..self.starts[node.index() + 1]
+    pub fn near(&self, node: NodeId) -> &Near {
+        &self.near[node.index()]
     }
 
     #[inline(always)]
@@ -150,14 +204,17 @@ impl Adjacency {
         !left.is_empty()
     }
 
-    /// The sorts that a node has neighbours of.
-    #[inline]
-    pub fn around(&self, node: NodeId) -> Sorts {
-        self.around[node.index()]
+    /// Whether an edge of one of these kinds joins `a`, which `near` is of, to `b`.
+    #[inline(always)]
+    pub fn meet(&self, (a, near): (NodeId, &Near), b: NodeId, kinds: EdgeKinds) -> bool {
+        match near.place_of(b) {
+            Some(at) => near.kinds[at] & kinds.0 != 0,
+            None => !near.is_whole() && self.edge(a, b).is_some_and(|kind| kinds.has(kind)),
+        }
     }
 
     /// The kind of edge between two nodes, if they are neighbours.
-    #[inline(always)]
+    #[inline(never)]
     pub fn edge(&self, a: NodeId, b: NodeId) -> Option<Convexity> {
         let of_a = self.neighbours(a);
         let (list, node) = if of_a.len() <= 8 || of_a.len() <= self.neighbours(b).len() {

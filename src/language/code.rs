@@ -10,10 +10,10 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::function::Function;
-use super::program::{DefinitionId, Field, Lookup, TextId, Walk, WordId};
+use super::program::{DefinitionId, Field, Lookup, TextId, WordId};
 use super::syntax::{Comparison, Operator};
 use super::types::Selection;
-use crate::terms::{Dimension, EdgeKinds, Sorts};
+use crate::terms::{Dimension, EdgeKinds, Sieve, Sorts};
 
 pub type Register = u16;
 
@@ -29,7 +29,7 @@ pub struct Routine {
     pub operands: Vec<Register>,
     pub sorts: Vec<Sorts>,
     pub lookups: Vec<Lookup<Register>>,
-    pub walks: Vec<Walk<Register>>,
+    pub hops: Vec<Hop>,
     pub registers: usize,
     /// How many of those are the body's variables.
     pub variables: usize,
@@ -37,6 +37,28 @@ pub struct Routine {
     pub results: Operands,
     /// Where a routine that works out one value leaves it.
     pub answer: Register,
+}
+
+/// A [walk](super::program::Walk) in registers.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Hop {
+    pub to: Register,
+    pub cursor: Register,
+    pub sorts: Sorts,
+    /// For the neighbours of the first anchor.
+    pub sieve: Sieve,
+    pub anchor: (Register, EdgeKinds),
+    pub others: Box<[(Register, EdgeKinds)]>,
+    pub onward: [Sorts; 2],
+    pub twin_is_higher: Option<bool>,
+    /// An interchangeable variable that is bound already, and whether its face must be the higher.
+    pub twin: Option<(Register, bool)>,
+}
+
+impl Hop {
+    pub fn anchors(&self) -> impl Iterator<Item = (Register, EdgeKinds)> {
+        [self.anchor].into_iter().chain(self.others.iter().copied())
+    }
 }
 
 /// A routine that stays packed until it is first run. A part needs a fifth of the built-in ones.
@@ -142,7 +164,7 @@ impl Property {
     }
 }
 
-/// A few of [`Routine::operands`]: their start, and in the low bits their number.
+/// A few of [`Routine::operands`] or [`Routine::hops`]: their start, and in the low bits their number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Operands(u32);
 
@@ -153,7 +175,12 @@ impl Operands {
 
     #[inline]
     pub fn of(self, routine: &Routine) -> &[Register] {
-        &routine.operands[(self.0 >> 8) as usize..][..usize::from(self.0 as u8)]
+        self.among(&routine.operands)
+    }
+
+    #[inline]
+    pub fn among<T>(self, all: &[T]) -> &[T] {
+        &all[(self.0 >> 8) as usize..][..usize::from(self.0 as u8)]
     }
 }
 
@@ -194,7 +221,8 @@ pub enum Op {
     Least(Register, Register),
     /// Jumps if the value of this expression is remembered for these operands.
     Recall(Register, u32, Operands, Label),
-    Remember(Register, u32, Operands),
+    /// Answers the latest `Recall` that did not jump.
+    Remember(Register),
 
     IsTrue(Register, bool, Label),
     IsKnown(Register, bool, Label),
@@ -209,6 +237,8 @@ pub enum Op {
     ArePaired([Register; 2], WordId, bool, Label),
     /// With a place among the routine's lookups.
     HasRow(u32, bool, Label),
+    /// The relation has the face in this column.
+    HasFace(Register, DefinitionId, u8, bool, Label),
     IsSelected(Register, Selection, bool, Label),
     /// A feature, and a face.
     Lists([Register; 2], bool, Label),
@@ -219,8 +249,8 @@ pub enum Op {
     // Each loop keeps its progress in its first register, and jumps when it has no candidate left.
     OpenScan(Register, Sorts),
     NextScan([Register; 2], Label),
-    /// With `true` it opens the loop as well. Walks are most of a pattern, and most are short.
-    NextWalk(Register, u32, bool, Label),
+    /// A nest of loops, one for each of some hops. With `true` it opens them as well.
+    NextWalk(Register, Operands, bool, Label),
     OpenMembers(Register, Register),
     /// The members are a feature's faces.
     OpenFaces(Register, Register),
@@ -293,6 +323,7 @@ impl Op {
             | Meet(.., label)
             | ArePaired(.., label)
             | HasRow(.., label)
+            | HasFace(.., label)
             | IsSelected(.., label)
             | Lists(.., label)
             | AreDistinct(.., label)

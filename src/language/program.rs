@@ -138,6 +138,18 @@ pub struct Program {
     /// The feature rules in the order of work. A stage sees the features of those before it.
     pub stages: Vec<Vec<RuleId>>,
     pub examples: Vec<Example>,
+    /// By rule, and then by definition.
+    pub gates: Vec<Gate>,
+}
+
+/// Some of what a rule or relation cannot match without. On any one part most are stopped here,
+/// and these lie side by side, as their bodies do not.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Gate {
+    /// A face of each.
+    pub sorts: [Sorts; 2],
+    /// A row of each.
+    pub relations: [Option<DefinitionId>; 2],
 }
 
 impl Program {
@@ -439,10 +451,10 @@ pub enum Action {
 
 /// Binds each face of a sort that has the given edges to faces that are already bound.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Walk<S = Slot> {
-    pub slot: S,
+pub struct Walk {
+    pub slot: Slot,
     pub sorts: Sorts,
-    pub anchors: Few<(S, EdgeKinds)>,
+    pub anchors: Few<(Slot, EdgeKinds)>,
     /// Later steps want a neighbour of each of these sorts, so a face that lacks one is not tried.
     pub onward: Vec<Sorts>,
     /// An interchangeable variable will need a face with a higher number (or, if false, a lower one)

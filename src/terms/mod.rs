@@ -3,10 +3,12 @@
 
 mod dimension;
 mod edge;
+mod sieve;
 pub mod sort;
 
 pub use dimension::Dimension;
 pub use edge::{Convexity, EdgeKinds};
+pub use sieve::Sieve;
 pub use sort::{Leaf, SORTS, Sort, Sorts};
 
 /// A line for each word that `graph::vocabulary` answers.

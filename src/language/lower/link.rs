@@ -33,11 +33,6 @@ fn onward(ops: &[Op], mut at: Label) -> Label {
             {
                 at + 1
             }
-            [Op::AreDistinct(a, false, first), Op::AreOrdered(b, false, second), ..]
-                if (a, first) == (b, second) =>
-            {
-                at + 1
-            }
             _ => return at,
         }
     }

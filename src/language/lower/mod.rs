@@ -3,6 +3,7 @@
 //! What has been worked out or tested on every way to an instruction is not done again, and a short
 //! test or measure takes the place of its call.
 
+mod gates;
 mod link;
 mod steps;
 mod values;
@@ -60,6 +61,7 @@ pub fn lower(program: &mut Program) -> Result<(), Diagnostic> {
             program.strata[stratum].recursions[at].routine = lowering.checked(clause.span)?;
         }
     }
+    program.gates = gates::gates(program);
     Ok(())
 }
 
@@ -312,11 +314,26 @@ impl<'p> Lowering<'p> {
         });
     }
 
+    /// Whether a measure only asks another, of some of its own arguments.
+    fn passes_on(&self, definition: &Definition) -> bool {
+        let is_slot = |argument: &ExprId| matches!(self.program.expr(*argument), Expr::Slot(_));
+        let passes = |step: &Step| match step.action {
+            Action::Assign(_, value) => {
+                matches!(self.program.expr(value), Expr::Call(_, of) if of.iter().all(is_slot))
+            }
+            ref action => matches!(action, Action::Check(Check::Sort(..))),
+        };
+        matches!(&definition.clauses[..], [only] if only.plans[0].1.iter().all(passes))
+    }
+
     /// Whether a definition's bodies may stand in for a call. A costly one is called, so that its
-    /// answers are remembered.
+    /// answers are remembered, unless another's memory serves for it.
     fn is_short(&self, definition: &Definition) -> bool {
         let goals = definition.clauses.iter().flat_map(|clause| &clause.goals);
         let length: u32 = goals.map(|goal| goal.span.end - goal.span.start).sum();
-        !definition.costly && length <= 200 && self.depth < 4 && self.ops.len() < 4000
+        (!definition.costly || self.passes_on(definition))
+            && length <= 200
+            && self.depth < 4
+            && self.ops.len() < 4000
     }
 }

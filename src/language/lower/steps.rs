@@ -1,16 +1,19 @@
 //! The steps of a plan, as loops and jumps.
 
 use super::{Fact, Lowering};
-use crate::language::code::{Label, Op, Register};
+use crate::language::code::{Hop, Label, Op, Operands, Register};
 use crate::language::program::*;
 use crate::language::{Comparison, Form, Ty};
-use crate::terms::{Dimension, Sorts};
+use crate::terms::{Dimension, Sieve, Sorts};
 
 impl Lowering<'_> {
     /// Yields each match. With `shared`, the outermost loop may go to several cores.
     pub(super) fn search(&mut self, plan: &[Step], shared: bool) {
         let end = self.label();
-        let back = self.steps(plan, end, shared.then_some(end));
+        let is_fixed = |step: &Step| matches!(step.action, Action::Assign(_, value) if matches!(self.program.expr(value), Expr::Text(_)));
+        // A text need not be set anew for each candidate.
+        let (fixed, others): (Vec<_>, Vec<_>) = plan.iter().cloned().partition(is_fixed);
+        let back = self.steps(&[fixed, others].concat(), end, shared.then_some(end));
         self.emit(Op::Yield);
         self.emit(Op::Jump(back));
         self.place(end);
@@ -24,7 +27,7 @@ impl Lowering<'_> {
 
     /// The loop that ends at `outermost` is shared.
     fn steps(&mut self, plan: &[Step], mut fail: Label, outermost: Option<Label>) -> Label {
-        // The steps that a lookup's key has made needless.
+        // The steps that an earlier one has taken over.
         let mut settled = Vec::new();
         for (at, step) in plan.iter().enumerate() {
             let shared = outermost == Some(fail);
@@ -45,6 +48,11 @@ impl Lowering<'_> {
                     let (lookup, used) = self.narrowed(lookup, &plan[at + 1..]);
                     settled.extend(used.map(|later| at + 1 + later));
                     self.rows(&lookup, fail, shared)
+                }
+                Action::Walk(_) => {
+                    let (again, steps) = self.walks(&plan[at..], fail);
+                    settled.extend(at..at + steps);
+                    again
                 }
                 ref action => self.candidates(action, fail, shared),
             };
@@ -68,28 +76,6 @@ impl Lowering<'_> {
             Action::Scan(_, sorts) => {
                 ([Op::OpenScan(cursor, sorts), Op::NextScan(both, fail)], Fact::Sorted(to, sorts))
             }
-            Action::Walk(ref walk) => {
-                let anchors: Vec<_> =
-                    walk.anchors.iter().map(|&(at, kinds)| (self.slot(at), kinds)).collect();
-                let (sorts, onward, twin_is_higher) = (walk.sorts, walk.onward.clone(), walk.twin_is_higher);
-                let id = self.routine.walks.len() as u32;
-                self.routine.walks.push(Walk {
-                    slot: to,
-                    sorts,
-                    anchors: anchors.into(),
-                    onward,
-                    twin_is_higher,
-                });
-                // A walk holds a face back from one candidate to the next, so it cannot be shared.
-                let [again, after] = [(); 2].map(|()| self.label());
-                self.emit(Op::NextWalk(cursor, id, true, fail));
-                self.emit(Op::Jump(after));
-                self.place(again);
-                self.emit(Op::NextWalk(cursor, id, false, fail));
-                self.place(after);
-                self.facts.push(Fact::Sorted(to, sorts));
-                return again;
-            }
             Action::Partners { word, from, .. } => {
                 ([Op::OpenPartners(cursor, self.slot(from), word), Op::NextPartner(both, word, fail)], face)
             }
@@ -108,6 +94,7 @@ impl Lowering<'_> {
                 ([Op::OpenListers(cursor, self.slot(face)), Op::NextLister(both, fail)], Fact::Known(to))
             }
             Action::Rows(_)
+            | Action::Walk(_)
             | Action::Assign(..)
             | Action::Either(_)
             | Action::Optional(..)
@@ -117,6 +104,41 @@ impl Lowering<'_> {
         };
         self.facts.push(fact);
         self.looped(ops, shared.then_some(cursor))
+    }
+
+    /// The walks that a plan starts with, and the checks of order among them. Also tells how many steps those are.
+    /// A walk holds a face back from one candidate to the next, so it cannot be shared.
+    fn walks(&mut self, plan: &[Step], fail: Label) -> (Label, usize) {
+        let (first, mut rest) = (self.routine.hops.len(), plan);
+        while let [Step { action: Action::Walk(walk), .. }, after @ ..] = rest
+            && self.routine.hops.len() - first < u32::BITS as usize
+        {
+            let (twin, steps) = twin_of(walk.slot, after).unzip();
+            let (cursor, to, sorts) = (self.register(), self.slot(walk.slot), walk.sorts);
+            let placed = |&(at, kinds): &(Slot, _)| (self.slot(at), kinds);
+            let hop = Hop {
+                to,
+                cursor,
+                sorts,
+                sieve: Sieve::new(sorts, walk.anchors[0].1),
+                anchor: placed(&walk.anchors[0]),
+                others: walk.anchors[1..].iter().map(placed).collect(),
+                onward: [0, 1].map(|at| walk.onward.get(at).copied().unwrap_or(Sorts(u64::MAX))),
+                twin_is_higher: walk.twin_is_higher,
+                twin: twin.map(|(slot, is_higher)| (self.slot(slot), is_higher)),
+            };
+            self.routine.hops.push(hop);
+            self.facts.push(Fact::Sorted(to, sorts));
+            rest = &after[steps.unwrap_or(0)..];
+        }
+        let (cursor, hops) = (self.register(), Operands::new(first, self.routine.hops.len() - first));
+        let [again, after] = [(); 2].map(|()| self.label());
+        self.emit(Op::NextWalk(cursor, hops, true, fail));
+        self.emit(Op::Jump(after));
+        self.place(again);
+        self.emit(Op::NextWalk(cursor, hops, false, fail));
+        self.place(after);
+        (again, plan.len() - rest.len())
     }
 
     /// The lookup in registers.
@@ -237,6 +259,14 @@ impl Lowering<'_> {
             Check::Sort(slot, sorts) => Op::HasSort(self.slot(slot), sorts, when, to),
             Check::Edge(a, b, kinds) => Op::Meet(two(self, a, b), kinds, when, to),
             Check::Pair(word, a, b) => Op::ArePaired(two(self, a, b), word, when, to),
+            Check::Row { ref lookup, present }
+                if let ([face], [], column) =
+                    (&*lookup.key, &*lookup.rest, lookup.keyed.trailing_zeros())
+                    && let Ty::Face(_) =
+                        self.program.definition(lookup.relation).columns[column as usize] =>
+            {
+                Op::HasFace(self.slot(*face), lookup.relation, column as u8, when == present, to)
+            }
             Check::Row { ref lookup, present } => {
                 self.routine.lookups.push(self.placed(lookup));
                 Op::HasRow(self.routine.lookups.len() as u32 - 1, when == present, to)
@@ -258,4 +288,15 @@ impl Lowering<'_> {
         };
         self.emit(op);
     }
+}
+
+/// If the next steps order a slot against another: that one, whether it is the higher, and how many they are.
+fn twin_of(slot: Slot, next: &[Step]) -> Option<((Slot, bool), usize)> {
+    let check = |at: usize| if let Action::Check(check) = &next.get(at)?.action { Some(check) } else { None };
+    let (low, high, steps) = match (check(0)?, check(1)) {
+        (&Check::Ordered(low, high), _) => (low, high, 1),
+        (&Check::Distinct(a, b), Some(&Check::Ordered(low, high))) if (a, b) == (low, high) => (low, high, 2),
+        _ => return None,
+    };
+    [low, high].contains(&slot).then_some(((if low == slot { high } else { low }, low == slot), steps))
 }

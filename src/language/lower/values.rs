@@ -171,7 +171,7 @@ impl Lowering<'_> {
                 let (asked, reads) = (expr.index() as u32, self.operands(&reads));
                 self.emit(Op::Recall(to, asked, reads, end));
                 self.gather(expr, gather, to);
-                self.emit(Op::Remember(to, asked, reads));
+                self.emit(Op::Remember(to));
             }
             _ => {
                 self.emit(Op::Flag(to, false));
