@@ -70,7 +70,7 @@ impl<'a> Engine<'a> {
     ) -> T {
         let mut registers = self.spare_registers.pop().unwrap_or_default();
         if registers.len() < routine.registers {
-            registers.resize(routine.registers, Value::None);
+            registers.resize(routine.registers.next_multiple_of(48), Value::None);
         }
         for &(register, literal) in &routine.literals {
             match literal {

@@ -27,6 +27,9 @@ const EXACT_BELOW: usize = 5;
 /// The most terms of a span that is kept as a polynomial. More would lose digits.
 const MOST_POWERS: usize = 16;
 
+/// So many knots round a guessed one are tried before the rest are searched.
+const NEAR: usize = 8;
+
 /// The value and the slope of each basis function that acts at a parameter.
 pub(super) struct Basis<const N: usize> {
     /// The first pole that acts, or the first power.
@@ -50,6 +53,8 @@ pub(super) struct Knots {
     /// The spline ends where it starts, so parameters wrap round.
     pub closed: bool,
     domain: [f64; 2],
+    /// How many knots a unit of the parameter has, on average.
+    density: f64,
     /// Where the degree is high: the spans, which are then evaluated by their [`powers`](Self::powers).
     spans: Box<[Span]>,
 }
@@ -87,7 +92,8 @@ impl Knots {
             && spans().count() * (degree + 1) <= 4 * poles
             && spans().all(|span| span.scale < 1e12);
         let spans = if pays { spans().collect() } else { Box::default() };
-        Ok(Self { degree, domain: [values[degree], values[poles]], values, closed: false, spans })
+        let density = (poles - degree) as f64 / (values[poles] - values[degree]);
+        Ok(Self { degree, density, domain: [values[degree], values[poles]], values, closed: false, spans })
     }
 
     pub fn uses_powers(&self) -> bool {
@@ -197,8 +203,19 @@ impl Knots {
     #[inline(always)]
     fn span(&self, t: f64) -> usize {
         let inner = &self.values[self.degree + 1..self.poles()];
-        let end = self.domain[1];
-        self.degree + inner.partition_point(|knot| (*knot <= t) & (*knot < end))
+        let is_passed = |knot: &f64| (*knot <= t) & (*knot < self.domain[1]);
+        // Most knots are evenly spaced, so a guess comes within a few. Counting those takes no branch.
+        let guess = ((t - self.domain[0]) * self.density) as usize;
+        let near = guess.saturating_sub(NEAR / 2).min(inner.len().saturating_sub(NEAR));
+        self.degree
+            + match inner[near..].first_chunk::<NEAR>() {
+                None => inner.iter().filter(|knot| is_passed(knot)).count(),
+                Some(knots) => match knots.iter().filter(|knot| is_passed(knot)).count() {
+                    0 if near > 0 => inner[..near].partition_point(is_passed),
+                    NEAR => near + NEAR + inner[near + NEAR..].partition_point(is_passed),
+                    passed => near + passed,
+                },
+            }
     }
 
     /// By the recurrence of Cox and de Boor, from the knots on either side of `t`.
@@ -223,7 +240,8 @@ impl Knots {
             let (mut carried, mut previous) = (0.0, 0.0);
             for r in 0..j {
                 let (left, right) = (near[p + r - j], near[p + r]);
-                let share = terms[r][0] / (right - left);
+                // The division need not wait for the terms before it.
+                let share = terms[r][0] * (right - left).recip();
                 terms[r] = [carried + (right - t) * share, (previous - share) * p as f64];
                 (carried, previous) = ((t - left) * share, share);
             }

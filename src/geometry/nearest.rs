@@ -97,6 +97,11 @@ impl NurbsSurface {
         self.foot(point, hint.map(|hint| self.start_at(hint))).uv
     }
 
+    /// The parameters of the nearest point that can be reached from `start` without going further away.
+    pub fn parameters_from(&self, point: &Vec3, start: Vec2) -> Vec2 {
+        self.descend(point, self.start_at(start)).1.uv
+    }
+
     pub fn start_at(&self, uv: Vec2) -> Foot {
         let uv = self.confine(uv);
         Foot { uv, tried: uv, derivatives: self.derivatives(uv) }

@@ -24,23 +24,19 @@ fn weighted(mut points: impl Iterator<Item = f64x4>, terms: &[[f64; 2]]) -> [f64
         .fold(start, |[sum, rate], (point, term)| [sum + point * term[0], rate + point * term[1]])
 }
 
+/// The point that a homogeneous `sum` stands for, and its derivatives from the sum's `rates`.
 #[inline(always)]
-fn position(sum: f64x4) -> Vec3 {
-    let [x, y, z, w] = sum.to_array();
-    Vec3::new(x, y, z) / w
-}
-
-/// The derivative of the `point` that `sum` stands for.
-#[inline(always)]
-fn derivative(sum: f64x4, point: &Vec3, rate: f64x4) -> Vec3 {
-    let [x, y, z, w] = rate.to_array();
-    (Vec3::new(x, y, z) - point * w) / sum.to_array()[3]
+fn projected<const N: usize>(sum: f64x4, rates: [f64x4; N]) -> (Vec3, [Vec3; N]) {
+    let xyz = |lanes: f64x4| Vec3::from_fn(|at, _| lanes.to_array()[at]);
+    let scale = sum.to_array()[3].recip();
+    let point = sum * scale;
+    (xyz(point), rates.map(|rate| xyz((rate - point * rate.to_array()[3]) * scale)))
 }
 
 #[inline(always)]
 fn with_derivatives([sum, du, dv]: [f64x4; 3]) -> [Vec3; 3] {
-    let point = position(sum);
-    [point, derivative(sum, &point, du), derivative(sum, &point, dv)]
+    let (point, [du, dv]) = projected(sum, [du, dv]);
+    [point, du, dv]
 }
 
 fn homogeneous(poles: &[Vec3], weights: Option<&[f64]>) -> Result<Vec<Vector4<f64>>, String> {
@@ -166,13 +162,13 @@ impl NurbsCurve {
     }
 
     pub fn point(&self, t: f64) -> Vec3 {
-        with_order!(self.knots, N => position(self.sums::<N>(t)[0]))
+        with_order!(self.knots, N => projected(self.sums::<N>(t)[0], []).0)
     }
 
     pub fn point_and_derivative(&self, t: f64) -> (Vec3, Vec3) {
         let [sum, rate] = with_order!(self.knots, N => self.sums::<N>(t));
-        let point = position(sum);
-        (point, derivative(sum, &point, rate))
+        let (point, [rate]) = projected(sum, [rate]);
+        (point, rate)
     }
 
     #[inline(always)]
@@ -335,7 +331,7 @@ impl NurbsSurface {
     }
 
     pub fn point(&self, uv: Vec2) -> Vec3 {
-        position(self.sums::<false>(uv)[0])
+        projected(self.sums::<false>(uv)[0], []).0
     }
 
     /// The point, and its derivatives by u and by v.

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{Graph, NodeId, Sorts};
-use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3};
+use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3, atan2};
 use crate::part::Edge;
 
 /// Fewer copies than this round an axis are not looked for.
@@ -104,7 +104,7 @@ impl Graph<'_> {
         for like in nodes.chunk_by(alike).filter(|like| like.len() >= FEWEST_COPIES) {
             let place = |&node: &NodeId| {
                 let local = frame.local(&self.node(node).centroid);
-                let angle = local.y.atan2(local.x);
+                let angle = atan2(local.y, local.x);
                 // Mirror images have the same area and radius, but lean the other way.
                 let lean = self.lean(node).dot(&frame.radial_and_tangent(angle).1);
                 let key = local.xy().norm() + 0.618 * local.z + 7.0 * lean;
@@ -123,8 +123,13 @@ impl Graph<'_> {
 
     /// The normal of a node's surface beside its centroid.
     fn lean(&self, node: NodeId) -> Vec3 {
-        let face = self.face(node);
-        face.normal(face.surface.parameters(&self.node(node).centroid, None))
+        let (face, centroid) = (self.face(node), &self.node(node).centroid);
+        face.normal(match (&face.surface, self.trims(node).next()) {
+            (Surface::Freeform(freeform), Some((_, trim))) => {
+                freeform.basis().parameters_from(centroid, trim.bounds[0].lerp(&trim.bounds[1], 0.5))
+            }
+            (surface, _) => surface.parameters(centroid, None),
+        })
     }
 }
 
@@ -141,30 +146,28 @@ fn even_places(mut angles: Vec<f64>) -> Option<usize> {
     (even && places * 0.6 <= gaps.len() as f64).then_some(places as usize)
 }
 
-/// How far an edge advances along `axis` in one turn, if it is a helix round it. It is negative
-/// for a left-handed one.
-pub fn lead(edge: &Edge, axis: &Axis) -> Option<f64> {
+pub fn is_helix(edge: &Edge, axis: &Axis) -> bool {
     let at = |share: f64| {
         let (point, rate) = edge.curve.point_and_derivative(edge.parameter_at(share));
         let radial = point - axis.foot(&point);
         TAU * rate.dot(&axis.direction) * radial.norm_squared() / axis.direction.cross(&radial).dot(&rate)
     };
     if !matches!(edge.curve, Curve::Nurbs(_)) {
-        return None;
+        return false;
     }
     // Splines only approximate a helix, so its slope ripples.
     let leads = [0.11, 0.23, 0.37, 0.5, 0.61, 0.74, 0.87].map(at);
     let mean = leads.iter().sum::<f64>() / leads.len() as f64;
-    (mean.abs() > 1e-2 && leads.iter().all(|lead| (lead / mean - 1.0).abs() < 0.1))
-        .then(|| exact_lead(edge, axis))
+    mean.abs() > 1e-2 && leads.iter().all(|lead| (lead / mean - 1.0).abs() < 0.1)
 }
 
-/// The whole advance of a helix over its whole angle, in which the ripple cancels.
-fn exact_lead(edge: &Edge, axis: &Axis) -> f64 {
+/// How far a helix advances along `axis` in one turn; it is negative for a left-handed one. Over its
+/// whole angle the ripple cancels.
+pub fn lead(edge: &Edge, axis: &Axis) -> f64 {
     let points: Vec<Vec3> = edge.sample(f64::INFINITY, 1.0).into_iter().map(|(_, point)| point).collect();
     let step = |pair: &[Vec3]| {
         let [a, b] = [pair[0], pair[1]].map(|point| point - axis.foot(&point));
-        a.cross(&b).dot(&axis.direction).atan2(a.dot(&b))
+        atan2(a.cross(&b).dot(&axis.direction), a.dot(&b))
     };
     TAU * (points[points.len() - 1] - points[0]).dot(&axis.direction)
         / points.windows(2).map(step).sum::<f64>()

@@ -64,7 +64,7 @@ impl Hop {
 /// A routine that stays packed until it is first run. A part needs a fifth of the built-in ones.
 #[derive(Debug)]
 pub struct Code {
-    packed: Box<[u8]>,
+    packed: &'static [u8],
     routine: OnceLock<Routine>,
 }
 
@@ -73,13 +73,13 @@ impl Deref for Code {
 
     #[inline(always)]
     fn deref(&self) -> &Routine {
-        self.routine.get_or_init(|| postcard::from_bytes(&self.packed).expect("it was packed from this type"))
+        self.routine.get_or_init(|| postcard::from_bytes(self.packed).expect("it was packed from this type"))
     }
 }
 
 impl From<Routine> for Code {
     fn from(routine: Routine) -> Self {
-        Self { packed: Box::default(), routine: routine.into() }
+        Self { packed: &[], routine: routine.into() }
     }
 }
 
@@ -95,10 +95,9 @@ impl Serialize for Code {
     }
 }
 
-impl<'de> Deserialize<'de> for Code {
+impl<'de: 'static> Deserialize<'de> for Code {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        <&[u8]>::deserialize(deserializer)
-            .map(|packed| Self { packed: packed.into(), routine: OnceLock::new() })
+        <&[u8]>::deserialize(deserializer).map(|packed| Self { packed, routine: OnceLock::new() })
     }
 }
 

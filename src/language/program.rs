@@ -118,6 +118,7 @@ impl ExprId {
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Program {
     #[serde(skip)]
     pub sources: Vec<Source>,
@@ -196,6 +197,7 @@ pub struct Pick {
 
 /// A relation, test, measure, constant or table.
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Definition {
     pub form: Form,
     pub name: String,
@@ -238,6 +240,7 @@ impl Definition {
 
 /// A feature rule or a record rule.
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Rule {
     /// `feature`, `element` and so on.
     pub class: String,
@@ -309,6 +312,7 @@ pub fn answers_to(name: &str, pattern: &str) -> bool {
 
 /// One body of a rule or definition.
 #[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Clause {
     pub span: Span,
     pub variables: Vec<Variable>,
@@ -573,6 +577,7 @@ pub enum Fold {
 
 /// Relations that depend on each other, and so reach their fixed point together.
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Stratum {
     pub relations: Vec<DefinitionId>,
     pub recursions: Vec<Recursion>,
@@ -581,6 +586,7 @@ pub struct Stratum {
 /// A recursive clause as datafrog runs it: the new rows of `first`, joined in turn, and then the
 /// clause's remaining conditions as a plan.
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Recursion {
     pub head: DefinitionId,
     pub clause: usize,

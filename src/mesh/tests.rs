@@ -32,7 +32,7 @@ fn seamless(mut body: Body) -> Body {
                 last = left.remove(next);
                 ring.push(last);
             }
-            face.loops.push(ring);
+            face.loops.push(ring.into());
         }
     }
     body

@@ -139,7 +139,7 @@ pub struct Coedge {
 
 /// Coedges that join head to tail. A seam appears twice, and need not be there at all: a band
 /// round a cylinder may be two loops, and a cone's tip one.
-pub type Loop = Vec<Coedge>;
+pub type Loop = smallvec::SmallVec<Coedge, 4>;
 
 #[derive(Clone, Debug)]
 pub struct Face {

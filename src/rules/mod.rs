@@ -150,7 +150,7 @@ fn built_in() -> Vec<Source> {
         .collect()
 }
 
-fn load(compiled: &[u8]) -> Program {
+fn load(compiled: &'static [u8]) -> Program {
     let program = postcard::from_bytes(compiled).expect("build.rs wrote it from the same types");
     Program { sources: built_in(), ..program }
 }

@@ -102,6 +102,6 @@ fn onward(call: &Call) -> impl Iterator<Item = NodeId> {
 fn lead(call: &Call) -> Option<f64> {
     let axis = call.graph.axis(call.face(1))?;
     let edges = call.graph.node(call.face(0)).rims.iter().flatten().map(|edge| call.graph.body.edge(*edge));
-    let helices = edges.filter_map(|edge| Some((profile::lead(edge, &axis)?, edge)));
-    ties::greatest(helices, |helix| helix.1.length()).map(|(lead, _)| lead)
+    let helices = edges.filter(|edge| profile::is_helix(edge, &axis));
+    ties::greatest(helices, |helix| helix.length()).map(|helix| profile::lead(helix, &axis))
 }

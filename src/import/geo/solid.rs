@@ -45,7 +45,7 @@ pub fn extrude(plate: &Plate, thickness: f64, first: FaceNumber) -> Body {
                 coedge(index, 2, false),
             ];
             let (surface, outward) = wall(segment);
-            faces.push((surface, outward, vec![boundary.to_vec()]));
+            faces.push((surface, outward, vec![Loop::from(boundary)]));
         }
         upper.push((0..count).map(|index| coedge(index, 1, true)).collect::<Loop>());
         lower.push((0..count).rev().map(|index| coedge(index, 0, false)).collect::<Loop>());

@@ -65,6 +65,7 @@ pub struct BodyReader<'a> {
     pub file: &'a Exchange<'a>,
     pub units: Units,
     pub precision: Precision,
+    pub admits_rounding: bool,
     pub warnings: &'a mut Vec<Remark>,
 }
 
@@ -107,7 +108,7 @@ impl<'a> BodyReader<'a> {
             })?;
             body.faces.push(Face { number: face.id, aliases: Vec::new(), surface, outward, loops });
         }
-        soundness::mend(self.file, &mut body, &shells, self.warnings)?;
+        soundness::mend(self.file, &mut body, &shells, self.admits_rounding, self.warnings)?;
         Ok(body)
     }
 

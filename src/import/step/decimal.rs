@@ -18,7 +18,16 @@ const fn powers<const N: usize>(base: u64) -> [u64; N] {
 }
 
 static TENS: [u64; 9] = powers(10);
-static FIVES: [u64; MOST_PLACES + 1] = powers(5);
+/// Each power of five moved up to the highest bit, 2^126 over that, and by how many bits it was moved.
+static FIVES: [(u64, u64, u32); MOST_PLACES + 1] = {
+    let (powers, mut fives, mut at) = (powers::<{ MOST_PLACES + 1 }>(5), [(0, 0, 0); _], 0);
+    while at <= MOST_PLACES {
+        let moved = powers[at] << powers[at].leading_zeros();
+        fives[at] = (moved, ((1 << 126) / moved as u128) as u64, powers[at].leading_zeros());
+        at += 1;
+    }
+    fives
+};
 
 /// How many of eight bytes are digits, from the first on, and the number that those make.
 #[inline(always)]
@@ -72,20 +81,23 @@ pub fn plain_real(text: &[u8]) -> Option<(usize, f64)> {
         [b'A'..=u8::MAX, ..] => return None,
         _ => {}
     }
-    let size = shifted(number, places, *FIVES.get(places)?);
+    let size = shifted(number, places)?;
     Some((at, f64::from_bits(size.to_bits() | (sign as u64) << 63)))
 }
 
-/// `number / 10^places`, rounded once. `fives` is `5^places`; the twos only change the exponent.
+/// `number / 10^places`, rounded once. Only the fives need a division; the twos change the exponent.
 #[inline(always)]
-fn shifted(number: u64, places: usize, fives: u64) -> f64 {
-    let doubled = |times: i64| f64::from_bits(((1023 + times - places as i64) as u64) << 52);
-    // The quotient gets 62 or 63 bits. Its last one tells the rounding that a rest was left.
-    let (up, down) = (62 + (number | 1).leading_zeros(), fives.leading_zeros());
-    let (wide, divisor) = (u128::from(number) << up, fives << down);
-    let quotient = (wide / u128::from(divisor)) as u64;
-    let has_rest = quotient.wrapping_mul(divisor) != wide as u64;
-    (quotient | u64::from(has_rest)) as i64 as f64 * doubled(i64::from(down) - i64::from(up))
+fn shifted(number: u64, places: usize) -> Option<f64> {
+    let (&(divisor, inverse, down), up) = (FIVES.get(places)?, (number | 1).leading_zeros());
+    // The quotient gets 62 or 63 bits, and the product with the inverse is at most one short of it.
+    let number = u128::from(number << up);
+    let short = ((number * u128::from(inverse)) >> 64) as u64;
+    let rest = (number << 62) - u128::from(short) * u128::from(divisor);
+    let quotient = short + u64::from(rest >= u128::from(divisor));
+    // Its last bit tells the rounding that a rest was left.
+    let marked = quotient | u64::from((rest != 0) & (rest != u128::from(divisor)));
+    let twos = 1023 + u64::from(down) - 62 - u64::from(up) - places as u64;
+    Some(marked as i64 as f64 * f64::from_bits(twos << 52))
 }
 
 #[cfg(test)]

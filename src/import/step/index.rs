@@ -111,7 +111,7 @@ impl<'a> Exchange<'a> {
 
     /// Notes instances for as long as they are plain, and gives what is left.
     #[inline(never)]
-    fn plain_instances(&mut self, mut rest: &'a [u8], heads: &mut Heads) -> &'a [u8] {
+    fn plain_instances(&mut self, mut rest: &'a [u8], heads: &mut Heads<'a>) -> &'a [u8] {
         let (length, offsets) = (self.bytes.len(), &mut self.offsets[..self.kinds.len()]);
         while let Some(plain) = heads.instance_at(rest)
             && let Some(kind @ Kind::Absent) = self.kinds.get_mut(plain.id)

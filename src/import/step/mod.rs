@@ -187,17 +187,19 @@ fn body(
     let Shape { name, items, units, placements, .. } = shape;
     let _span = tracing::debug_span!("body", name).entered();
     let (precision, mut warnings) = (Precision::new(units.uncertainty, options.tolerance), Vec::new());
+    let admits_rounding = reading == Reading::AsMeant && options.tolerance.is_none();
     let read = if items[0].kind == Kind::GeometricSet {
-        bounded::body(&items, &units, precision, &mut warnings)
-            .and_then(|mut body| soundness::mend(file, &mut body, &[], &mut warnings).map(|()| body))
+        bounded::body(&items, &units, precision, &mut warnings).and_then(|mut body| {
+            soundness::mend(file, &mut body, &[], admits_rounding, &mut warnings).map(|()| body)
+        })
     } else {
-        BodyReader { file, units, precision, warnings: &mut warnings }.read(&items)
+        BodyReader { file, units, precision, admits_rounding, warnings: &mut warnings }.read(&items)
     };
     match read {
         Ok(body) if body.faces.is_empty() => warnings.push(items[0].remark("has no faces")),
         Ok(mut body) => {
             if reading == Reading::AsMeant {
-                soundness::settle(file, &mut body, options.tolerance.is_some(), &mut warnings)?;
+                soundness::round_out(file, &mut body, &mut warnings)?;
             }
             return Ok((Some(Body { name, placements, ..body }), warnings));
         }

@@ -28,21 +28,25 @@ struct Head {
 
 /// The heads that were met last, by their first six bytes. They tell the kinds of most instances
 /// without a branch on the name, which no processor could foresee.
-pub struct Heads([Head; 128]);
+pub struct Heads<'a> {
+    by_start: [Head; 128],
+    /// The last instance that was not simple, from its bracket to its end. Exporters repeat contexts word for word.
+    intricate: &'a [u8],
+}
 
-impl Default for Heads {
+impl Default for Heads<'_> {
     fn default() -> Self {
         // Zeros fall into the first slot, so no text starts with any of these.
         let mut heads = [Head { text: [0; 32], bytes: u32::MAX, kind: Kind::Other, open: 0 }; 128];
         heads[0].text = [u8::MAX; 32];
-        Self(heads)
+        Self { by_start: heads, intricate: &[] }
     }
 }
 
-impl Heads {
+impl<'a> Heads<'a> {
     /// The instance that `text` starts with, after a line break. Within a window of fixed size, no step needs a check.
     #[inline(always)]
-    pub fn instance_at(&mut self, text: &[u8]) -> Option<Plain> {
+    pub fn instance_at(&mut self, text: &'a [u8]) -> Option<Plain> {
         let window: &[u8; 128] = text.first_chunk()?;
         let number = match window {
             [b'\n', b'#', ..] => 2,
@@ -56,13 +60,21 @@ impl Heads {
             _ => return None,
         };
         let ahead = window[name..].first_chunk()?;
-        let head = &mut self.0[slot(ahead)];
+        let head = &mut self.by_start[slot(ahead)];
         if !head.starts(ahead) {
             *head = Head::of(ahead)?;
         }
-        let open = name + usize::from(head.open);
-        let length = simple_length(text, window).or_else(|| any_length(text, open))?;
-        Some(Plain { id: id as usize, kind: head.kind, open, length })
+        let (kind, open) = (head.kind, name + usize::from(head.open));
+        let length = simple_length(text, window).or_else(|| Some(open + self.any_length(&text[open..])?))?;
+        Some(Plain { id: id as usize, kind, open, length })
+    }
+
+    #[inline(never)]
+    fn any_length(&mut self, text: &'a [u8]) -> Option<usize> {
+        if self.intricate.is_empty() || !text.starts_with(self.intricate) {
+            self.intricate = &text[..text.len() - after_statement(text)?.len()];
+        }
+        Some(self.intricate.len())
     }
 }
 
@@ -115,11 +127,6 @@ fn simple_length(text: &[u8], window: &[u8; 128]) -> Option<usize> {
     from_first(&text[block.len()..], b";'/")?.strip_prefix(b";").map(|rest| text.len() - rest.len())
 }
 
-#[inline(never)]
-fn any_length(text: &[u8], open: usize) -> Option<usize> {
-    after_statement(&text[open..]).map(|rest| text.len() - rest.len())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -150,11 +157,12 @@ mod tests {
                 (format!("( GEOMETRIC_REPRESENTATION_CONTEXT(2) A{name}(';'));"), Kind::Complex),
             ] {
                 let text = format!("\n#12={instance}\n#13=LINE('',#1,#2);{:128}", "");
+                let text = &*text.leak();
                 let plain = heads.instance_at(text.as_bytes()).unwrap();
                 let wanted = (12, kind, text.find('(').unwrap(), 5 + instance.len());
                 assert_eq!((plain.id, plain.kind, plain.open, plain.length), wanted, "{instance}");
             }
         }
-        assert!(heads.instance_at(format!("\n#1={}", "\0".repeat(130) + ";").as_bytes()).is_none());
+        assert!(heads.instance_at(format!("\n#1={};", "\0".repeat(130)).leak().as_bytes()).is_none());
     }
 }

@@ -19,7 +19,14 @@ fn on_face(file: &Exchange, face: &Face, what: impl std::fmt::Display) -> Remark
 }
 
 /// Mends a body as far as its geometry allows. `shells` are a solid's; a sheet has none.
-pub fn mend(file: &Exchange, body: &mut Body, shells: &[Shell], warnings: &mut Vec<Remark>) -> Result<()> {
+/// If it `admits_rounding`, its precision becomes what its own numbers keep.
+pub fn mend(
+    file: &Exchange,
+    body: &mut Body,
+    shells: &[Shell],
+    admits_rounding: bool,
+    warnings: &mut Vec<Remark>,
+) -> Result<()> {
     let mut open = open_edges(body);
     if open.len() > 1 {
         let sewn = sewn(file, body)?;
@@ -27,6 +34,9 @@ pub fn mend(file: &Exchange, body: &mut Body, shells: &[Shell], warnings: &mut V
         if still_open.len() < open.len() {
             (*body, open) = (sewn, still_open);
         }
+    }
+    if admits_rounding {
+        body.admit_rounding();
     }
     body.trim_within(&file.deadline)?;
     let turned = senses::reconcile(body);
@@ -61,11 +71,8 @@ pub fn mend(file: &Exchange, body: &mut Body, shells: &[Shell], warnings: &mut V
     Ok(())
 }
 
-/// Allows for rounded numbers, unless the user `chose` a tolerance, and for roughly drawn circles.
-pub fn settle(file: &Exchange, body: &mut Body, chose: bool, warnings: &mut Vec<Remark>) -> Result<()> {
-    if !chose {
-        body.admit_rounding();
-    }
+/// Allows for roughly drawn circles.
+pub fn round_out(file: &Exchange, body: &mut Body, warnings: &mut Vec<Remark>) -> Result<()> {
     for run in body.round_out().into_iter().filter(|run| run.stray > VISIBLE) {
         let text = format!(
             "face #{} and {} more are taken as one cylinder of Ø{:.3}, which they miss by up to {:.3} mm",

@@ -6,6 +6,9 @@ use crate::text::decode_legacy;
 
 /// The text of a string token. An escape that is not well formed stays as it was written.
 pub fn decode(raw: &[u8]) -> String {
+    if raw.iter().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'\'' | b'\\')) {
+        return String::from_utf8_lossy(raw).into();
+    }
     let unwrapped: Vec<u8> = raw.iter().copied().filter(|byte| !matches!(byte, b'\r' | b'\n')).collect();
     let source = decode_legacy(&unwrapped, code_page(&unwrapped));
     let (mut rest, mut text) = (&*source, String::new());
