@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Axis, Frame, Surface, Vec3, tan};
+use super::{Axis, Frame, Surface, Vec2, Vec3, tan};
 
 /// Distances along a line, in no order.
 pub type Crossings = SmallVec<f64, 4>;
@@ -70,7 +70,7 @@ fn torus_crossings(p: Vec3, d: Vec3, major: f64, minor: f64) -> Crossings {
     ];
     let on_this_sheet = |t: &f64| {
         let point = p + d * *t;
-        ((point.xy().norm() - major).hypot(point.z) - minor).abs() < 1e-4 * minor
+        (Vec2::new(point.xy().norm() - major, point.z).norm() - minor).abs() < 1e-4 * minor
     };
     // Only the stretch between the two planes that touch the tube is of interest.
     let bound = 1.01 * (major.abs() + minor);
@@ -82,20 +82,25 @@ fn torus_crossings(p: Vec3, d: Vec3, major: f64, minor: f64) -> Crossings {
     if range[0] >= range[1] || is_inside || radial(nearest) > bound {
         return Crossings::new();
     }
-    roots_within(&quartic, range).into_iter().filter(on_this_sheet).map(|t| t + shift).collect()
+    // The bends part the turning points, and those part the roots. A turning point need not be exact.
+    let bend = (-quartic[2] / 6.0).sqrt();
+    let bends = [-bend, bend].into_iter().filter(|t| range[0] < *t && *t < range[1]).collect();
+    let turns = roots_within([quartic[1], 2.0 * quartic[2], 0.0, 4.0], range, bends, 1e-6 * minor);
+    let roots = roots_within(quartic, range, turns, 1e-12 * (range[0].abs() + range[1].abs()));
+    roots.into_iter().filter(on_this_sheet).map(|t| t + shift).collect()
 }
 
 /// The rising roots in a range at which a polynomial changes sign. Its turning points part them.
-fn roots_within(polynomial: &[f64], [mut from, end]: [f64; 2]) -> Crossings {
+fn roots_within<const N: usize>(
+    polynomial: [f64; N],
+    [mut from, end]: [f64; 2],
+    turns: Crossings,
+    fine: f64,
+) -> Crossings {
     let mut roots = Crossings::new();
-    if polynomial.len() < 2 {
-        return roots;
-    }
     let at =
         |t: f64| polynomial.iter().rev().fold((0.0, 0.0), |(sum, rate), c| (sum * t + c, rate * t + sum));
-    let slope: Crossings = polynomial.iter().enumerate().skip(1).map(|(power, c)| c * power as f64).collect();
-    let fine = 1e-12 * (from.abs() + end.abs());
-    for to in roots_within(&slope, [from, end]).into_iter().chain([end]) {
+    for to in turns.into_iter().chain([end]) {
         let (mut low, mut high, start) = (from, to, at(from).0 < 0.0);
         if start != (at(to).0 < 0.0) {
             // Newton's steps, but halving where one would leave the bracket.
@@ -119,7 +124,6 @@ fn roots_within(polynomial: &[f64], [mut from, end]: [f64; 2]) -> Crossings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::Vec2;
 
     fn surfaces() -> [Surface; 6] {
         let frame = Frame::new(Vec3::new(3.0, -2.0, 5.0), Vec3::new(1.0, 2.0, 3.0), None).unwrap();

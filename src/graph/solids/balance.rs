@@ -1,6 +1,6 @@
 //! How well a blank, less some solids, gives back the body.
 
-use crate::geometry::Vec3;
+use crate::geometry::{Axis, Vec3};
 use crate::graph::Graph;
 use crate::graph::space::Boxes;
 use crate::part::sew::Extent;
@@ -16,16 +16,22 @@ impl Graph<'_> {
     /// What the sweeps remove and should, as a share of what they remove or should. Rays along the
     /// blank tell air from material exactly, and points on them are tried against the sweeps.
     pub fn accounted(&self, blank: &Sweep, sweeps: &[&Sweep]) -> f64 {
-        let tree = Boxes::new(sweeps.iter().map(|it| self.extent_of(it)).collect());
-        let envelope = &self.envelope().frame;
-        let is_cut = |point: &Vec3| {
-            let (mut is_cut, mut is_added) = (false, false);
-            tree.overlapping(&Extent::of([envelope.local(point)]), &mut |at| {
-                let known = if sweeps[at].adds { &mut is_added } else { &mut is_cut };
-                *known = *known || sweeps[at].contains(point);
-            });
-            is_cut && !is_added
-        };
+        let [mut is_added, mut is_taken] = [true, false].map(|adds| {
+            let sweeps: Vec<_> = sweeps.iter().filter(|it| it.adds == adds).collect();
+            let (tree, mut last) = (Boxes::new(sweeps.iter().map(|it| self.extent_of(it)).collect()), 0);
+            move |point: &Vec3| {
+                // The points of a stretch mostly lie in one sweep.
+                let (tried, mut is_held) = (last, sweeps.get(last).is_some_and(|it| it.contains(point)));
+                if !is_held && sweeps.len() > 1 {
+                    tree.overlapping(&Extent::of([self.envelope().frame.local(point)]), &mut |at| {
+                        if !is_held && at != tried && sweeps[at].contains(point) {
+                            (is_held, last) = (true, at);
+                        }
+                    });
+                }
+                is_held
+            }
+        });
         let [low, high] = blank.local_box();
         let size = high - low;
         let along = size.imax();
@@ -44,7 +50,7 @@ impl Graph<'_> {
                 for at in 0..count as u32 {
                     let point = start + way * (from + weight * (f64::from(at) + phase));
                     if blank.contains(&point) {
-                        let is_cut = is_cut(&point);
+                        let is_cut = is_taken(&point) && !is_added(&point);
                         agreed += if is_air && is_cut { weight } else { 0.0 };
                         all += if is_air || is_cut { weight } else { 0.0 };
                         is_seen |= is_air;
@@ -61,17 +67,12 @@ impl Graph<'_> {
     }
 
     /// A ray from outside the body in stretches, each with its ends and whether it is air.
-    fn stretches(&self, start: Vec3, way: Vec3, length: f64) -> Vec<(f64, f64, bool)> {
-        let (mut stretches, mut at) = (Vec::new(), -1.0);
-        while at < length {
-            let hit = self.first_hit(start + way * at, way);
-            let next = hit.map_or(length, |hit| at + hit.distance);
-            let (from, to) = (f64::max(at, 0.0), next.min(length));
-            if to - from > self.skin() {
-                stretches.push((from, to, hit.is_none_or(|hit| hit.normal.dot(&way) < 0.0)));
-            }
-            at = next;
-        }
-        stretches
+    fn stretches(&self, start: Vec3, way: Vec3, length: f64) -> impl Iterator<Item = (f64, f64, bool)> {
+        let hits = self.hits(&Axis { origin: start - way, direction: way }, f64::INFINITY, &|_| true);
+        let ends = hits.into_iter().map(move |hit| (hit.distance - 1.0, hit.normal.dot(&way) < 0.0));
+        let stretches = ends.chain([(length, true)]).scan(0.0, move |at, (next, is_air)| {
+            Some((f64::max(std::mem::replace(at, next), 0.0), next.min(length), is_air))
+        });
+        stretches.filter(|(from, to, _)| to - from > self.skin())
     }
 }

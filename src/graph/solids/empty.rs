@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::geometry::{Curve, Vec2, Vec3};
+use crate::geometry::{Axis, Curve, Vec2, Vec3};
 use crate::graph::space::Boxes;
 use crate::graph::{Convexity, Graph, NodeId, Sorts};
 use crate::part::Edge;
@@ -54,7 +54,8 @@ impl Graph<'_> {
 
         let mut nodes = Vec::new();
         self.nodes_in(&extent, |node| nodes.push(node));
-        nodes.retain(|node| !is_blend(node));
+        let mut skipped: Vec<_> = nodes.extract_if(.., |node| is_blend(node)).collect();
+        skipped.sort_unstable();
         if nodes.is_empty() {
             return Continue(());
         }
@@ -63,7 +64,7 @@ impl Graph<'_> {
             along_edge(&self.body.edges[edge], sweep, skin, &mut try_point)?;
         }
         // A curved face can bulge in between its edges, and a plane can be a chord of the outline.
-        for node in nodes {
+        for &node in &nodes {
             match self.spot(node) {
                 Some(spot) if self.is(node, Sorts::PLANE) => try_point(spot.point)?,
                 _ => self.samples(node).iter().try_for_each(|(point, _)| try_point(*point))?,
@@ -71,14 +72,13 @@ impl Graph<'_> {
         }
         // Where a hit is in doubt, the rays run again further in.
         let mut inset = Some(1.5 * skin);
+        let counts = |node: NodeId| skipped.binary_search(&node).is_err();
         while let Some(depth) = inset.take() {
             for [from, to] in border_rays(sweep, depth) {
-                let Some(way) = (to - from).try_normalize(skin) else { continue };
-                let (mut at, mut left) = (from, (to - from).norm());
-                while let Some(hit) = self.first_hit_within(at, way, left) {
-                    (at, left) = (at + way * hit.distance, left - hit.distance);
+                let Some(direction) = (to - from).try_normalize(skin) else { continue };
+                for hit in self.hits(&Axis { origin: from, direction }, (to - from).norm(), &counts) {
+                    let at = from + direction * hit.distance;
                     match self.doubt_at_rim(hit.node, at) {
-                        _ if is_blend(&hit.node) => {}
                         Some(doubt) => inset = inset.or((depth < 2.0 * skin).then_some(2.0 * doubt)),
                         None => try_point(at)?,
                     }

@@ -292,41 +292,37 @@ impl<'g> Cut<'g> {
             .then_some(sweeps)
     }
 
-    /// If it `runs_on`, each prism goes on at its open ends, out of the blank or up to the first thing in its way.
-    pub fn grown(&self, sweeps: Option<Vec<Sweep>>, runs_on: bool) -> Vec<Sweep> {
+    /// A prism, run on at its open ends: out of the blank, or up to the first thing in its way.
+    pub fn grown(&self, sweep: Sweep) -> Sweep {
         let graph = self.graph;
-        let grow = |sweep: Sweep| {
-            let (Path::Prism { length }, true) = (sweep.path, runs_on) else { return sweep };
-            let base = sweep.frame.origin.dot(&self.frame.z);
-            let most = [
-                if self.is_ended[0] { 0.0 } else { (-graph.blank_high(&-self.frame.z) - base).min(0.0) },
-                (if self.is_ended[1] { self.levels[1] } else { graph.blank_high(&self.frame.z) } - base)
-                    .max(length),
-            ];
-            let mut ends = [0.0, length];
-            for end in 0..2 {
-                if (most[end] - ends[end]).abs() < 1e-6 {
-                    continue;
-                }
-                // From a little way back, so that a face right at the end is met.
-                let back = (2.0 * graph.skin()).min(length);
-                let more = |to: f64| sweep.stretched(if end == 0 { [to, back] } else { [length - back, to] });
-                let (to, height) = (Cell::new(most[end]), |point: &Vec3| point.dot(&self.frame.z) - base);
-                let is_short_of =
-                    |height: f64, other: f64| if end == 0 { height > other } else { height < other };
-                let is_nearer = |point: &Vec3| is_short_of(height(point), to.get());
-                let blocked =
-                    graph.intrusions_among(&more(most[end]), self.blends, &is_nearer, &mut |point| {
-                        to.set(height(&point));
-                        if is_short_of(ends[end], to.get()) { Continue(()) } else { Break(()) }
-                    });
-                let to = to.get();
-                if to == most[end] || (blocked.is_continue() && graph.is_empty(&more(to), self.blends)) {
-                    ends[end] = to;
-                }
+        let Path::Prism { length } = sweep.path else { return sweep };
+        let base = sweep.frame.origin.dot(&self.frame.z);
+        let most = [
+            if self.is_ended[0] { 0.0 } else { (-graph.blank_high(&-self.frame.z) - base).min(0.0) },
+            (if self.is_ended[1] { self.levels[1] } else { graph.blank_high(&self.frame.z) } - base)
+                .max(length),
+        ];
+        let mut ends = [0.0, length];
+        for end in 0..2 {
+            if (most[end] - ends[end]).abs() < 1e-6 {
+                continue;
             }
-            sweep.stretched(ends)
-        };
-        sweeps.into_iter().flatten().map(grow).collect()
+            // From a little way back, so that a face right at the end is met.
+            let back = (2.0 * graph.skin()).min(length);
+            let more = |to: f64| sweep.stretched(if end == 0 { [to, back] } else { [length - back, to] });
+            let (to, height) = (Cell::new(most[end]), |point: &Vec3| point.dot(&self.frame.z) - base);
+            let is_short_of =
+                |height: f64, other: f64| if end == 0 { height > other } else { height < other };
+            let is_nearer = |point: &Vec3| is_short_of(height(point), to.get());
+            let blocked = graph.intrusions_among(&more(most[end]), self.blends, &is_nearer, &mut |point| {
+                to.set(height(&point));
+                if is_short_of(ends[end], to.get()) { Continue(()) } else { Break(()) }
+            });
+            let to = to.get();
+            if to == most[end] || (blocked.is_continue() && graph.is_empty(&more(to), self.blends)) {
+                ends[end] = to;
+            }
+        }
+        sweep.stretched(ends)
     }
 }

@@ -112,20 +112,18 @@ impl Graph<'_> {
 
         // Each border runs on along the face beside it. A rounding that has lost that face, or
         // meets it at a sharp angle, runs on along its own tangent.
-        let guide = |end: usize, near: Vec2| {
-            let (start, tangent) = (own.point(end as f64), own.tangent(end as f64));
-            let beside = section.sides[end].map(|side| {
-                let seen = |at: Vec2| {
-                    let (point, normal) = self.nearest_on(side, in_space(at));
-                    (view.of(&point), left_of(Vec2::new(normal.dot(&x), normal.dot(&y))).normalize())
-                };
-                (seen(start).1.perp(&tangent).abs() < if bulges { 0.87 } else { 0.1 }, seen(near))
-            });
-            match beside {
-                Some((runs_on, guide)) if runs_on || own.is_line() => Some(guide),
-                _ => (!own.is_line()).then_some((start, tangent)),
-            }
+        let seen = |side: NodeId, at: Vec2| {
+            let (point, normal) = self.nearest_on(side, in_space(at));
+            (view.of(&point), left_of(Vec2::new(normal.dot(&x), normal.dot(&y))).normalize())
         };
+        let guides = [0, 1].map(|end| {
+            let (start, tangent) = (own.point(end as f64), own.tangent(end as f64));
+            let runs_on = |side: &NodeId| {
+                own.is_line() || seen(*side, start).1.perp(&tangent).abs() < if bulges { 0.87 } else { 0.1 }
+            };
+            (section.sides[end].filter(runs_on), (!own.is_line()).then_some((start, tangent)))
+        });
+        let guide = |end: usize, near: Vec2| guides[end].0.map(|side| seen(side, near)).or(guides[end].1);
         let meeting = |near: [Vec2; 2]| {
             let ((a, one), (b, other)) = (guide(0, near[0])?, guide(1, near[1])?);
             let point = a + one * (b - a).perp(&other) / one.perp(&other);
@@ -133,7 +131,11 @@ impl Graph<'_> {
         };
         let sides = match meeting([from, to]).filter(|_| own.sweep().abs() < 2.6) {
             Some(first) => {
-                let exact = (0..4).try_fold(first, |tip, _| meeting([tip; 2]));
+                let closer = |(tip, is_settled): (Vec2, bool), _| {
+                    let next = if is_settled { tip } else { meeting([tip; 2])? };
+                    Some((next, (next - tip).norm() < 1e-7))
+                };
+                let exact = (0..4).try_fold((first, false), closer).map(|(tip, _)| tip);
                 let leg = |end: usize, start: Vec2, tip: Vec2| {
                     let halfway = guide(end, start.lerp(&tip, 0.5)).map(|it| it.0);
                     let bent = halfway.map(|it| Segment::through(start, it, tip));

@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use smallvec::SmallVec;
+
 use super::Boxes;
 use crate::geometry::{Axis, Net, Surface, Vec2, Vec3};
 use crate::graph::ties::ASKEW;
@@ -17,6 +19,15 @@ pub struct Hit {
     /// The face's normal there, out of the material.
     pub normal: Vec3,
 }
+
+/// A hit, before its normal is known.
+struct Met {
+    face: FaceId,
+    distance: f64,
+    uv: Vec2,
+}
+
+type Found<'f> = &'f mut dyn FnMut(Met) -> f64;
 
 pub(super) struct Targets {
     /// Of the nodes, in the envelope's frame.
@@ -34,17 +45,39 @@ impl Graph<'_> {
 
     /// The same, no further than `reach`.
     pub fn first_hit_within(&self, origin: Vec3, direction: Vec3, reach: f64) -> Option<Hit> {
-        let (distance, piece, uv) = self.cast(origin, direction, reach, true)?;
-        let normal = self.body.face(piece).normal(uv);
-        // On a slope, the step aside has changed the distance. A grazing ray is left as it is.
-        let facing = normal.dot(&direction);
-        let back = if facing.abs() > 0.1 { normal.dot(&self.aside(&direction)) / facing } else { 0.0 };
-        Some(Hit { node: self.node_of(piece), distance: distance + back, normal })
+        let mut first = None;
+        self.cast(&Axis { origin, direction }, reach, &|_| true, &mut |met| first.insert(met).distance);
+        Some(self.hit(&first?, &direction))
+    }
+
+    /// Each place within `reach` at which a ray meets a node that is `wanted`, the nearest first.
+    pub fn hits(&self, ray: &Axis, reach: f64, wanted: &dyn Fn(NodeId) -> bool) -> SmallVec<Hit, 8> {
+        let mut all = SmallVec::<Met, 8>::new();
+        self.cast(ray, reach, wanted, &mut |met| {
+            all.push(met);
+            reach
+        });
+        all.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        all.dedup_by(|next, last| next.distance - last.distance <= self.body.precision.length);
+        all.iter().map(|met| self.hit(met, &ray.direction)).collect()
     }
 
     /// Whether a ray meets no face within `reach`.
     pub fn is_clear_within(&self, origin: Vec3, direction: Vec3, reach: f64) -> bool {
-        self.cast(origin, direction, reach, false).is_none()
+        let mut is_clear = true;
+        self.cast(&Axis { origin, direction }, reach, &|_| true, &mut |_| {
+            is_clear = false;
+            0.0
+        });
+        is_clear
+    }
+
+    fn hit(&self, met: &Met, direction: &Vec3) -> Hit {
+        let normal = self.body.face(met.face).normal(met.uv);
+        // On a slope, the step aside has changed the distance. A grazing ray is left as it is.
+        let facing = normal.dot(direction);
+        let back = if facing.abs() > 0.1 { normal.dot(&self.aside(direction)) / facing } else { 0.0 };
+        Hit { node: self.node_of(met.face), distance: met.distance + back, normal }
     }
 
     /// A ray aimed right at an edge could slip between its two faces by rounding, so it starts here.
@@ -52,27 +85,21 @@ impl Graph<'_> {
         self.askew().cross(direction) * 5e-5
     }
 
-    /// The `nearest` hit, or else any.
-    fn cast(
-        &self,
-        origin: Vec3,
-        direction: Vec3,
-        mut reach: f64,
-        nearest: bool,
-    ) -> Option<(f64, FaceId, Vec2)> {
-        let origin = origin + self.aside(&direction);
-        let (frame, ray) = (&self.envelope().frame, Axis { origin, direction });
-        let local = Axis { origin: frame.local(&origin), direction: frame.local(&direction) };
-        let mut first = None;
+    /// Tells `found` of hits within `reach`, near ones first as a rule. It answers with the reach that
+    /// is still of interest.
+    fn cast(&self, ray: &Axis, mut reach: f64, wanted: &dyn Fn(NodeId) -> bool, found: Found) {
+        let ray = Axis { origin: ray.origin + self.aside(&ray.direction), ..*ray };
+        let frame = &self.envelope().frame;
+        let local = Axis { origin: frame.local(&ray.origin), direction: frame.local(&ray.direction) };
         self.targets().tree.along(&local, reach, |index| {
-            for &piece in &self.node(NodeId(index as u32)).pieces {
-                if let Some((distance, uv)) = self.hit_on(piece, &ray, reach) {
-                    (first, reach) = (Some((distance, piece, uv)), distance);
+            let node = NodeId(index as u32);
+            if wanted(node) {
+                for &piece in &self.node(node).pieces {
+                    reach = self.cast_on(piece, &ray, reach, found);
                 }
             }
-            (nearest || first.is_none()).then_some(reach)
+            (reach > 0.0).then_some(reach)
         });
-        first
     }
 
     /// Whether no face lies between two points.
@@ -107,36 +134,43 @@ impl Graph<'_> {
         })
     }
 
-    /// The distance and parameters of the nearest place at which a ray meets a face.
+    /// [`cast`](Self::cast) on one face. Gives the reach that is left.
     #[inline(always)]
-    fn hit_on(&self, id: FaceId, ray: &Axis, reach: f64) -> Option<(f64, Vec2)> {
-        let Surface::Plane { frame } = &self.body.face(id).surface else {
-            return self.hit_on_curved(id, ray, reach);
+    fn cast_on(&self, face: FaceId, ray: &Axis, reach: f64, found: Found) -> f64 {
+        let Surface::Plane { frame } = &self.body.face(face).surface else {
+            return self.cast_on_curved(face, ray, reach, found);
         };
         let facing = ray.direction.dot(&frame.z);
         let distance = (frame.origin - ray.origin).dot(&frame.z) / facing;
         if !(facing.abs() > 1e-9 && self.body.precision.length < distance && distance < reach) {
-            return None;
+            return reach;
         }
         let uv = frame.local(&(ray.origin + ray.direction * distance)).xy();
-        self.trim(id)?.contains(uv).then_some((distance, uv))
+        if self.trim(face).is_some_and(|trim| trim.contains(uv)) {
+            found(Met { face, distance, uv })
+        } else {
+            reach
+        }
     }
 
     #[inline(never)]
-    fn hit_on_curved(&self, id: FaceId, ray: &Axis, reach: f64) -> Option<(f64, Vec2)> {
-        let (surface, trim) = (&self.body.face(id).surface, self.trim(id)?);
-        let mut nearest: Option<(f64, Vec2)> = None;
+    fn cast_on_curved(&self, face: FaceId, ray: &Axis, whole: f64, found: Found) -> f64 {
+        let (surface, mut reach) = (&self.body.face(face).surface, whole);
+        let Some(trim) = self.trim(face) else { return reach };
         let mut offer = |distance: f64, uv: &dyn Fn() -> Option<Vec2>| {
-            if self.body.precision.length < distance && distance < nearest.map_or(reach, |(known, _)| known) {
-                nearest = uv().filter(|uv| trim.contains(*uv)).map(|uv| (distance, uv)).or(nearest);
+            if self.body.precision.length < distance
+                && distance < reach
+                && let Some(uv) = uv().filter(|uv| trim.contains(*uv))
+            {
+                reach = found(Met { face, distance, uv });
             }
-            nearest.map_or(reach, |(distance, _)| distance)
+            reach
         };
         if matches!(surface, Surface::Freeform(_)) {
             let net =
-                self.targets().nets[id.0 as usize].get_or_init(|| Net::new(surface, trim.bounds).into());
-            net.cross(surface, ray, reach, |distance, uv| offer(distance, &|| Some(uv)));
-            return nearest;
+                self.targets().nets[face.0 as usize].get_or_init(|| Net::new(surface, trim.bounds).into());
+            net.cross(surface, ray, whole, |distance, uv| offer(distance, &|| Some(uv)));
+            return reach;
         }
         for &distance in &surface.crossings(ray) {
             offer(distance, &|| {
@@ -147,6 +181,6 @@ impl Graph<'_> {
                 (!is_beside).then(|| surface.parameters(&point, None))
             });
         }
-        nearest
+        reach
     }
 }
