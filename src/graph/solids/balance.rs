@@ -2,8 +2,7 @@
 
 use crate::geometry::{Axis, Vec3};
 use crate::graph::Graph;
-use crate::graph::space::Boxes;
-use crate::part::sew::Extent;
+use crate::part::sew::BoxTree;
 use crate::solid::Sweep;
 
 /// Steps whose multiples spread evenly over a square, and over a line.
@@ -18,12 +17,12 @@ impl Graph<'_> {
     pub fn accounted(&self, blank: &Sweep, sweeps: &[&Sweep]) -> f64 {
         let [mut is_added, mut is_taken] = [true, false].map(|adds| {
             let sweeps: Vec<_> = sweeps.iter().filter(|it| it.adds == adds).collect();
-            let (tree, mut last) = (Boxes::new(sweeps.iter().map(|it| self.extent_of(it)).collect()), 0);
+            let (tree, mut last) = (BoxTree::new(sweeps.iter().map(|it| self.extent_of(it))), 0);
             move |point: &Vec3| {
                 // The points of a stretch mostly lie in one sweep.
                 let (tried, mut is_held) = (last, sweeps.get(last).is_some_and(|it| it.contains(point)));
                 if !is_held && sweeps.len() > 1 {
-                    tree.overlapping(&Extent::of([self.envelope().frame.local(point)]), &mut |at| {
+                    tree.around(&self.envelope().frame.local(point), &mut |at| {
                         if !is_held && at != tried && sweeps[at].contains(point) {
                             (is_held, last) = (true, at);
                         }

@@ -7,10 +7,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::geometry::{Axis, Curve, Vec2, Vec3};
-use crate::graph::space::Boxes;
 use crate::graph::{Convexity, Graph, NodeId, Sorts};
 use crate::part::Edge;
-use crate::part::sew::Extent;
+use crate::part::sew::{BoxTree, Extent};
 use crate::solid::outline::left_of;
 use crate::solid::{Path, Segment, Sweep};
 
@@ -159,7 +158,7 @@ impl Graph<'_> {
         } else {
             self.metal
                 .edges
-                .get_or_init(|| Boxes::new(all.clone()))
+                .get_or_init(|| BoxTree::new(all.clone()))
                 .overlapping(extent, &mut |edge| found.push(edge));
             found.sort_unstable();
         }

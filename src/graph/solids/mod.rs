@@ -14,10 +14,9 @@ mod wedges;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 
-use super::space::Boxes;
 use super::{Graph, NodeId};
 use crate::geometry::{Frame, Vec2, Vec3};
-use crate::part::sew::Extent;
+use crate::part::sew::{BoxTree, Extent};
 use crate::part::{EdgeId, Side};
 use crate::solid::{Solid, Sweep};
 
@@ -28,7 +27,7 @@ const FIT: f64 = 0.003;
 pub(super) struct Metal {
     blank: OnceLock<Solid>,
     /// Of the edges, in the envelope's frame.
-    edges: OnceLock<Boxes>,
+    edges: OnceLock<BoxTree>,
     /// How often edges have been sought without that tree.
     searches: AtomicU32,
     /// By node.

@@ -2,7 +2,6 @@
 //! Each index is made on first use, so a part pays only for what its rules ask.
 
 mod arrays;
-mod boxes;
 mod envelope;
 mod pieces;
 mod prisms;
@@ -16,7 +15,6 @@ use std::sync::{Arc, Mutex, OnceLock};
 use rustc_hash::FxHashMap;
 
 pub use arrays::{Array, Form};
-pub(super) use boxes::Boxes;
 pub use envelope::Envelope;
 pub use rays::Hit;
 pub(super) use strips::Strip;

@@ -4,12 +4,11 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::Boxes;
 use crate::geometry::{Axis, Net, Surface, Vec2, Vec3};
 use crate::graph::ties::ASKEW;
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::part::FaceId;
-use crate::part::sew::Extent;
+use crate::part::sew::{BoxTree, Extent};
 
 /// Where a ray meets a face.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +30,7 @@ type Found<'f> = &'f mut dyn FnMut(Met) -> f64;
 
 pub(super) struct Targets {
     /// Of the nodes, in the envelope's frame.
-    tree: Boxes,
+    tree: BoxTree,
     /// By face, for freeform ones.
     nets: Vec<OnceLock<Box<Net>>>,
 }
@@ -129,7 +128,7 @@ impl Graph<'_> {
 
     pub(super) fn targets(&self) -> &Targets {
         self.space.targets.get_or_init(|| {
-            let tree = Boxes::new(self.node_ids().map(|node| self.bounds(node)).collect());
+            let tree = BoxTree::new(self.node_ids().map(|node| self.bounds(node)));
             Targets { tree, nets: self.body.faces.iter().map(|_| OnceLock::new()).collect() }
         })
     }

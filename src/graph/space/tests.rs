@@ -25,6 +25,20 @@ fn rays_stop_at_the_first_face_and_pass_through_openings() {
 }
 
 #[test]
+fn a_ray_tells_of_each_face_that_is_wanted_in_turn() {
+    with_graph(POCKETS, |graph| {
+        // Through the block's side, the pocket's wall and the boss of Ø8, to the far wall.
+        let ray = crate::geometry::Axis { origin: Vec3::new(-10.0, 20.0, 15.0), direction: Vec3::x() };
+        let places = |wanted: Sorts| {
+            let hits = graph.hits(&ray, 59.0, &|node| graph.is(node, wanted));
+            Vec::from_iter(hits.iter().map(|hit| ((hit.distance - 10.0) * 1e4).round() / 1e4))
+        };
+        assert_eq!(places(Sorts::PLANE.or(Sorts::CYLINDER)), [0.0, 8.0, 24.0, 32.0, 48.0]);
+        assert_eq!(places(Sorts::CYLINDER), [24.0, 32.0]);
+    });
+}
+
+#[test]
 fn a_ray_may_start_on_a_face() {
     with_graph(POCKETS, |graph| {
         let hit = graph.first_hit(Vec3::new(8.0, 20.0, 15.0), Vec3::x()).unwrap();

@@ -5,6 +5,7 @@
 //! is, [`orient`] does.
 
 mod boxes;
+mod extent;
 mod network;
 mod orient;
 mod outline;
@@ -18,7 +19,8 @@ use super::{Body, EdgeId, Face, FaceId, FaceNumber, IN_PLACE, Loop};
 use crate::error::Result;
 use crate::geometry::Surface;
 use crate::options::Deadline;
-pub use boxes::{BoxTree, Extent};
+pub use boxes::BoxTree;
+pub use extent::Extent;
 pub use network::Network;
 pub use orient::{orient, reverse, wind_loops};
 pub use outline::Outline;

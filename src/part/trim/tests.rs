@@ -1,7 +1,7 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2, TAU};
 
 use super::*;
-use crate::geometry::{Curve, Frame, NurbsCurve};
+use crate::geometry::{Curve, Frame, NurbsCurve, NurbsSurface};
 use crate::part::{Coedge, Edge, EdgeId, VertexId};
 
 const FRAME: Frame = Frame::WORLD;
@@ -167,4 +167,38 @@ fn a_parallel_with_the_tubes_radius_is_no_meridian() {
     let quarter = trim(torus, true, vec![vec![ring(3.0, 6.0, true)], vec![ring(0.0, 3.0, false)]]);
     let wanted = TAU * 3.0 * (6.0 * FRAC_PI_2 - 3.0);
     assert!((quarter.area - wanted).abs() < 1e-3 * wanted, "{}", quarter.area);
+}
+
+#[test]
+fn a_spline_face_with_many_knots_has_its_true_area() {
+    // The trough z = x² / 20 for x up to 20, with a knot at each half millimetre.
+    let knots: Vec<_> = (-2..=42).map(|at| f64::from(at.clamp(0, 40)) / 2.0).collect();
+    let poles = |y: fn(f64) -> f64| {
+        let pole =
+            |it: &[f64]| Vec3::new(it[0].midpoint(it[1]), y(it[0].midpoint(it[1])), it[0] * it[1] / 20.0);
+        Vec::from_iter(knots[1..44].windows(2).map(pole))
+    };
+    let parabola = |y, forward| -> Use {
+        (
+            Curve::Nurbs(NurbsCurve::new(2, knots.clone(), &poles(y), None).unwrap().into()),
+            [0.0, 20.0],
+            forward,
+        )
+    };
+    let (near, far, across) = (poles(|_| 0.0), poles(|_| 20.0), vec![0.0, 0.0, 1.0, 1.0]);
+    let by_rows: Vec<_> = near.iter().zip(&far).flat_map(|(a, b)| [*a, *b]).collect();
+    let troughs = [
+        (NurbsSurface::new([2, 1], [knots.clone(), across.clone()], [42, 2], &by_rows, None), true),
+        (NurbsSurface::new([1, 2], [across, knots.clone()], [2, 42], &[near, far].concat(), None), false),
+    ];
+    for (trough, outward) in troughs {
+        let area = |back: Vec<Use>| {
+            let out = vec![parabola(|_| 0.0, true), line([20.0, 0.0, 20.0], [20.0, 20.0, 20.0])];
+            trim(trough.clone().unwrap().into(), outward, vec![[out, back].concat()]).area
+        };
+        let whole = area(vec![parabola(|_| 20.0, false), line([0.0, 20.0, 0.0], [0.0; 3])]);
+        assert!((whole / (100.0 * (2.0 * 5_f64.sqrt() + 2_f64.asinh())) - 1.0).abs() < 1e-5, "{whole}");
+        let half = area(vec![parabola(|x| x, false)]);
+        assert!((half / (100.0 / 3.0 * (125_f64.sqrt() - 1.0)) - 1.0).abs() < 1e-5, "{half}");
+    }
 }
