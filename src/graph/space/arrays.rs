@@ -44,7 +44,8 @@ impl Graph<'_> {
             let clusters = self.clusters(nodes);
             let level = |at: Vec3| at - along * at.dot(along);
             let own = Frame { origin: level(self.bearings.origin), ..self.bearings };
-            let points = clusters.iter().map(|cluster| own.local(&level(self.place(cluster))));
+            let places = clusters.iter().map(|cluster| self.place(cluster));
+            let (points, heights) = places.map(|at| (own.local(&level(at)), at.dot(along))).unzip();
             let with_nodes = |Array { form, members, centre, steps, rows }: Array<usize>| {
                 let mut members: Vec<NodeId> =
                     members.iter().flat_map(|&at| &clusters[at]).copied().collect();
@@ -52,7 +53,7 @@ impl Graph<'_> {
                 let (centre, steps) = (own.point(&centre), steps.map(|step| own.direction(&step)));
                 Array { form, members, centre, steps, rows }
             };
-            Places::new(points.collect(), 10.0 * self.body.precision.length)
+            Places::new(points, heights, 10.0 * self.body.precision.length)
                 .arrays()
                 .into_iter()
                 .map(with_nodes)
@@ -88,6 +89,8 @@ impl Graph<'_> {
 /// Points in one plane.
 struct Places {
     points: Vec<Vec3>,
+    /// How far they lie off the plane. That tells apart places that are seen one behind the other.
+    heights: Vec<f64>,
     tree: BoxTree,
     /// By point: its nearest others.
     near: Vec<Vec<usize>>,
@@ -95,13 +98,13 @@ struct Places {
 }
 
 impl Places {
-    fn new(points: Vec<Vec3>, tolerance: f64) -> Self {
+    fn new(points: Vec<Vec3>, heights: Vec<f64>, tolerance: f64) -> Self {
         let tree = BoxTree::new(points.iter().map(|point| Extent::of([*point])));
         let near = |point: &Vec3| {
             let all = tree.nearest(&Extent::of([*point]), NEAREST + 1);
             all.filter(|&other| (points[other] - point).norm() > 10.0 * tolerance).collect()
         };
-        Self { near: points.iter().map(near).collect(), points, tree, tolerance }
+        Self { near: points.iter().map(near).collect(), points, heights, tree, tolerance }
     }
 
     fn arrays(&self) -> Vec<Array<usize>> {
@@ -109,9 +112,12 @@ impl Places {
         let mut all = [self.circles(), self.grids(&rows), rows].concat();
         let rank = |it: &Array<usize>| {
             let spacing = (it.steps[0].norm() + it.steps[1].norm()) / self.tolerance;
-            (std::cmp::Reverse(it.members.len()), it.form, (spacing + 0.37) as u64)
+            let heights = || it.members.iter().map(|at| self.heights[*at] / self.tolerance);
+            let spread = heights().fold(f64::MIN, f64::max) - heights().fold(f64::MAX, f64::min);
+            let sizes = [spacing, spread].map(|size| (size + 0.37) as u64);
+            (std::cmp::Reverse(it.members.len()), it.form, sizes, it.steps[0].norm().to_bits())
         };
-        all.sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.steps[0].norm().total_cmp(&b.steps[0].norm())));
+        all.sort_by_cached_key(rank);
         let mut used = vec![false; self.points.len()];
         all.retain(|array| {
             let stands = array.members.len() >= 3 && array.members.iter().all(|&at| !used[at]);
@@ -121,9 +127,12 @@ impl Places {
         all
     }
 
-    fn at(&self, point: Vec3) -> Option<usize> {
-        let mut found = None;
-        self.tree.overlapping(&Extent::of([point]).grown(self.tolerance), &mut |at| found = Some(at));
+    /// Of the places at a point, the one whose height is most like that of `last`.
+    fn at(&self, point: Vec3, last: usize) -> Option<usize> {
+        let (mut found, rise) = (None, |at: usize| (self.heights[at] - self.heights[last]).abs());
+        self.tree.overlapping(&Extent::of([point]).grown(self.tolerance), &mut |at| {
+            found = found.filter(|known| rise(*known) <= rise(at)).or(Some(at));
+        });
         found
     }
 
@@ -131,7 +140,7 @@ impl Places {
     fn walk(&self, first: usize, second: usize, turn: &Rotation3<f64>) -> Vec<usize> {
         let mut run = vec![first, second];
         while let [.., before, last] = run[..] {
-            match self.at(self.points[last] + turn * (self.points[last] - self.points[before])) {
+            match self.at(self.points[last] + turn * (self.points[last] - self.points[before]), last) {
                 Some(next) if next != first && run.len() < self.points.len() => run.push(next),
                 _ => break,
             }
@@ -172,30 +181,34 @@ impl Places {
                 && (a.centre - b.centre).dot(&a.steps[0].normalize()).abs() <= self.tolerance
         };
         let mut grids = Vec::new();
-        for group in sorted.chunk_by_mut(abreast) {
+        for group in sorted.chunk_by_mut(abreast).filter(|group| group.len() > 1) {
             group.sort_by(|a, b| a.centre.dot(&ASKEW).total_cmp(&b.centre.dot(&ASKEW)));
-            let mut rest = &group[..];
-            while let [first, second, ..] = rest {
-                let step = second.centre - first.centre;
-                let is_even = |pair: &&[&Array<usize>]| {
-                    (pair[1].centre - pair[0].centre - step).norm() <= self.tolerance
-                };
-                let rows = 1 + rest.windows(2).take_while(is_even).count().max(1);
-                let members = rest[..rows].iter().flat_map(|row| &row.members).copied().collect();
-                let centre = first.centre.lerp(&rest[rows - 1].centre, 0.5);
-                if step.norm() > self.tolerance {
-                    grids.push(Array {
-                        form: Form::Grid,
-                        members,
-                        centre,
-                        steps: [first.steps[0], step],
-                        rows,
-                    });
-                }
-                rest = &rest[rows - 1..];
+            // Rows that lie one behind the other give a grid at each of their heights.
+            let stacks = || group.chunk_by(|a, b| (a.centre - b.centre).norm() <= self.tolerance);
+            let height = |row: &Array<usize>| row.members.iter().map(|at| self.heights[*at]).sum::<f64>();
+            for lead in stacks().max_by_key(|stack| stack.len()).unwrap_or_default() {
+                let rise = |row: &&&Array<usize>| (height(row) - height(lead)).abs().to_bits();
+                let level: Vec<_> =
+                    stacks().filter_map(|stack| stack.iter().min_by_key(rise).copied()).collect();
+                self.add_grids(&level, &mut grids);
             }
         }
         grids
+    }
+
+    /// Each longest run of equal steps from one of some rows to the next.
+    fn add_grids(&self, mut rest: &[&Array<usize>], grids: &mut Vec<Array<usize>>) {
+        while let [first, second, ..] = rest {
+            let step = second.centre - first.centre;
+            let is_even =
+                |pair: &&[&Array<usize>]| (pair[1].centre - pair[0].centre - step).norm() <= self.tolerance;
+            let rows = 1 + rest.windows(2).take_while(is_even).count().max(1);
+            let members = rest[..rows].iter().flat_map(|row| &row.members).copied().collect();
+            let centre = first.centre.lerp(&rest[rows - 1].centre, 0.5);
+
+            grids.push(Array { form: Form::Grid, members, centre, steps: [first.steps[0], step], rows });
+            rest = &rest[rows - 1..];
+        }
     }
 
     /// Whole circles of three places or more, and arcs of five or more.
@@ -245,8 +258,8 @@ mod tests {
     use super::*;
 
     fn found(points: impl IntoIterator<Item = (f64, f64)>) -> Vec<(Form, usize, Vec3)> {
-        let places = Places::new(points.into_iter().map(|(x, y)| Vec3::new(x, y, 0.0)).collect(), 0.01);
-        places
+        let (points, heights) = points.into_iter().map(|(x, y)| (Vec3::new(x, y, 0.0), 0.0)).unzip();
+        Places::new(points, heights, 0.01)
             .arrays()
             .iter()
             .map(|it| (it.form, it.members.len(), it.centre.map(|c| (c * 1e3).round() / 1e3)))
@@ -272,6 +285,21 @@ mod tests {
     fn rows_far_apart_still_make_a_grid_and_a_stray_place_is_left_out() {
         let grid = (0..40).map(|at| (f64::from(at % 20) * 5.0, f64::from(at / 20) * 300.0));
         assert_eq!(found(grid.chain([(41.0, 77.0)])), [(Form::Grid, 40, Vec3::new(47.5, 150.0, 0.0))]);
+    }
+
+    #[test]
+    fn rows_and_grids_that_lie_one_behind_the_other_do_not_mix() {
+        let heights = [0.0, 30.0, 30.0, 0.0, 0.0, 30.0, 30.0, 0.0];
+        for (form, width) in [(Form::Row, 4), (Form::Grid, 2)] {
+            let point =
+                |at: u32| Vec3::new(f64::from(at / 2 % width) * 20.0, f64::from(at / 2 / width) * 35.0, 0.0);
+            let arrays = Places::new((0..8).map(point).collect(), heights.into(), 0.01).arrays();
+            let level =
+                |it: &Array<usize>| (it.form, Vec::from_iter(it.members.iter().map(|at| heights[*at])));
+            let mut levels: Vec<_> = arrays.iter().map(level).collect();
+            levels.sort_by(|a, b| a.1[0].total_cmp(&b.1[0]));
+            assert_eq!(levels, [(form, vec![0.0; 4]), (form, vec![30.0; 4])]);
+        }
     }
 
     #[test]
