@@ -72,8 +72,8 @@ impl Memory {
         if self.words.capacity() == 0 {
             // Even a small body has this many, and growing to it would take longer.
             *self = Self {
-                questions: HashTable::with_capacity(448),
-                words: Vec::with_capacity(2048),
+                questions: HashTable::with_capacity(896),
+                words: Vec::with_capacity(4096),
                 vectors: Vec::new(),
             };
         }

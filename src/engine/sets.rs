@@ -35,10 +35,10 @@ pub struct Sets {
 
 impl Sets {
     pub fn starting_at(first: u32) -> Self {
-        let mut starts = Vec::with_capacity(256);
+        let mut starts = Vec::with_capacity(512);
         starts.resize(if first == 0 { 2 } else { 1 }, 0);
         let (members, nodes) = (Vec::with_capacity(1024), Vec::with_capacity(1024));
-        Self { first, members, nodes, starts, lone: Vec::new(), known: HashTable::with_capacity(224) }
+        Self { first, members, nodes, starts, lone: Vec::new(), known: HashTable::with_capacity(448) }
     }
 
     /// The id that the next will get.

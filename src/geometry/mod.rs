@@ -2,8 +2,10 @@
 
 mod angles;
 mod bezier;
+mod boxes;
 mod build;
 mod curve;
+mod extent;
 mod fit;
 mod frame;
 mod knots;
@@ -19,7 +21,9 @@ mod true_curve;
 mod true_surface;
 
 pub use angles::{atan2, sin_cos, tan, wrapped};
+pub use boxes::BoxTree;
 pub use curve::Curve;
+pub use extent::Extent;
 pub use frame::{Axis, Frame};
 pub use nearest::Foot;
 pub use net::Net;

@@ -5,8 +5,7 @@ use std::f64::consts::TAU;
 use smallvec::SmallVec;
 
 use super::{Graph, NodeId, Rim, Sorts};
-use crate::geometry::{Axis, Curve, Frame, Surface, Vec2, Vec3, atan2, tan, wrapped};
-use crate::part::sew::Extent;
+use crate::geometry::{Axis, Curve, Extent, Frame, Surface, Vec2, Vec3, atan2, tan, wrapped};
 use crate::part::{Edge, EdgeId, Face, Trim};
 
 const NOWHERE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];

@@ -14,10 +14,9 @@ use super::records::Task;
 use super::sequence::{Obstacle, Sequence};
 use crate::error::Result;
 use crate::features::{Feature, Study};
-use crate::geometry::{Frame, Vec3};
+use crate::geometry::{BoxTree, Frame, Vec3};
 use crate::graph::{NodeId, Sorts};
 use crate::options::Deadline;
-use crate::part::sew::BoxTree;
 use crate::solid::{Solid, Sweep};
 
 /// Points for all sweeps together, shared out by the roots of their volumes, and the bounds for one.

@@ -2,8 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::geometry::Vec2;
-use crate::part::sew::{BoxTree, Extent};
+use crate::geometry::{BoxTree, Extent, Vec2};
 use crate::solid::outline::bounds;
 use crate::solid::{Contour, Segment};
 

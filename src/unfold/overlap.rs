@@ -5,10 +5,9 @@ use std::f64::consts::TAU;
 use super::border::Border;
 use super::chain::extent;
 use crate::error::Result;
-use crate::geometry::Vec2;
+use crate::geometry::{BoxTree, Vec2};
 use crate::graph::NodeId;
 use crate::options::Deadline;
-use crate::part::sew::BoxTree;
 use crate::solid::Segment;
 use crate::solid::outline::left_of;
 

@@ -1,8 +1,7 @@
 //! How well a blank, less some solids, gives back the body.
 
-use crate::geometry::{Axis, Vec3};
+use crate::geometry::{Axis, BoxTree, Vec3};
 use crate::graph::Graph;
-use crate::part::sew::BoxTree;
 use crate::solid::Sweep;
 
 /// Steps whose multiples spread evenly over a square, and over a line.

@@ -6,10 +6,9 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::geometry::{Axis, Curve, Vec2, Vec3};
+use crate::geometry::{Axis, BoxTree, Curve, Extent, Vec2, Vec3};
 use crate::graph::{Convexity, Graph, NodeId, Sorts};
 use crate::part::Edge;
-use crate::part::sew::{BoxTree, Extent};
 use crate::solid::outline::left_of;
 use crate::solid::{Path, Segment, Sweep};
 

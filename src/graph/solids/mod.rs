@@ -15,8 +15,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 
 use super::{Graph, NodeId};
-use crate::geometry::{Frame, Vec2, Vec3};
-use crate::part::sew::{BoxTree, Extent};
+use crate::geometry::{BoxTree, Extent, Frame, Vec2, Vec3};
 use crate::part::{EdgeId, Side};
 use crate::solid::{Solid, Sweep};
 

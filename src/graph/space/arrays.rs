@@ -6,10 +6,9 @@ use nalgebra::Rotation3;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
-use crate::geometry::{Frame, Vec3};
+use crate::geometry::{BoxTree, Extent, Frame, Vec3};
 use crate::graph::ties::ASKEW;
 use crate::graph::{Graph, NodeId};
-use crate::part::sew::{BoxTree, Extent};
 
 /// A step leads from a place to one of this many nearest others.
 const NEAREST: usize = 5;

@@ -1,10 +1,9 @@
 //! The box round a body, square to the body's own faces and not to the file's axes.
 
-use crate::geometry::{Frame, Vec3};
+use crate::geometry::{Extent, Frame, Vec3};
 use crate::graph::{Graph, NodeId, ties};
 use crate::parallel::map_all;
 use crate::part::EdgeId;
-use crate::part::sew::Extent;
 
 /// Only the directions with the most area are tried as the box's axes.
 const DIRECTIONS_TRIED: usize = 12;

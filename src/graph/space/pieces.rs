@@ -4,12 +4,11 @@
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
-use crate::geometry::{Vec2, Vec3};
+use crate::geometry::{BoxTree, Vec2, Vec3};
 use crate::graph::adjacency::starts;
 use crate::graph::{Convexity, Graph, NodeId, Sorts, ties};
 use crate::parallel::{is_worth_sharing, map_all};
 use crate::part::nearest_turn;
-use crate::part::sew::BoxTree;
 
 /// A piece is tried against this many of the nearest on its surface.
 const NEAREST: usize = 6;

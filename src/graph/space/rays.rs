@@ -4,11 +4,10 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use crate::geometry::{Axis, Net, Surface, Vec2, Vec3};
+use crate::geometry::{Axis, BoxTree, Extent, Net, Surface, Vec2, Vec3};
 use crate::graph::ties::ASKEW;
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::part::FaceId;
-use crate::part::sew::{BoxTree, Extent};
 
 /// Where a ray meets a face.
 #[derive(Clone, Copy, Debug)]

@@ -3,10 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::skyline::{Course, SPECK, Stretch, merged, skyline};
-use crate::geometry::{Axis, Curve, Surface, Vec2, Vec3, tan};
+use crate::geometry::{Axis, Curve, Extent, Surface, Vec2, Vec3, tan};
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::parallel::map_all;
-use crate::part::sew::Extent;
 use crate::part::{Edge, Face, Trim};
 
 /// How far a chord may stray from the curve that it stands for, in millimetres.

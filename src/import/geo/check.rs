@@ -3,8 +3,8 @@
 use super::drawing::{Drawing, FlatPart, Position, Stated};
 use super::layout::{self, Closed};
 use crate::error::{Remark, Result};
+use crate::geometry::Extent;
 use crate::options::Deadline;
-use crate::part::sew::Extent;
 use crate::text::short_number;
 
 /// The share by which a stated area may be off.

@@ -4,9 +4,8 @@ use super::crossing::crossings;
 use super::drawing::{Contour, FlatPart, Position};
 use super::ring::{Ring, chain};
 use crate::error::{Error, Remark, Result};
-use crate::geometry::Vec2;
+use crate::geometry::{BoxTree, Vec2};
 use crate::options::Deadline;
-use crate::part::sew::BoxTree;
 use crate::text::short_number;
 
 /// A ring with less area than this, in square millimetres, is a cut that returns along itself.

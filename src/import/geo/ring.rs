@@ -3,9 +3,8 @@
 use std::f64::consts::TAU;
 
 use crate::error::Result;
-use crate::geometry::Vec2;
+use crate::geometry::{Extent, Vec2};
 use crate::options::Deadline;
-use crate::part::sew::Extent;
 
 /// Points closer than this, in millimetres, differ by the file's rounding at most.
 const SAME: f64 = 1e-5;

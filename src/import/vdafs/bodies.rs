@@ -4,10 +4,10 @@ use petgraph::unionfind::UnionFind;
 
 use super::faces::{Faces, WIDEST_GAP};
 use crate::error::Result;
-use crate::geometry::{Precision, recover_curve};
+use crate::geometry::{Extent, Precision, recover_curve};
 use crate::options::Deadline;
 use crate::part::Body;
-use crate::part::sew::{self, Extent, LooseFace, Stretch};
+use crate::part::sew::{self, LooseFace, Stretch};
 
 /// The file does not say how exact it is, so wider gaps are tried only while edges stay open.
 const GAPS: [f64; 3] = [0.002, 0.02, WIDEST_GAP];

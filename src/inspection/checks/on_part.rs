@@ -2,14 +2,13 @@
 
 use super::consistency::{angle_slack, length_slack};
 use crate::error::{Remark, Result};
-use crate::geometry::{Axis, Surface, Vec3};
+use crate::geometry::{Axis, BoxTree, Extent, Surface, Vec3};
 use crate::graph::{Graph, NodeId, Sorts};
 use crate::inspection::elements::construct::directed;
 use crate::inspection::elements::probing::{distance_to_edge, probe_at};
 use crate::inspection::{Element, InspectionPlan, Shape, Side};
 use crate::options::{Deadline, Options};
 use crate::part::Part;
-use crate::part::sew::{BoxTree, Extent};
 
 /// A remark for each measured element that lies on none of the part's bodies.
 pub fn off_the_part(plan: &InspectionPlan, part: &Part, options: &Options) -> Result<Vec<Remark>> {

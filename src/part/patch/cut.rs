@@ -10,9 +10,9 @@ use super::cells::{cells, loops};
 use super::choice::{Cell, choose};
 use super::crossing::{meet, piercings};
 use crate::error::Result;
-use crate::geometry::Vec3;
+use crate::geometry::{BoxTree, Vec3};
 use crate::options::Deadline;
-use crate::part::sew::{BoxTree, Network, Stretch};
+use crate::part::sew::{Network, Stretch};
 use crate::part::{Coedge, Edge, EdgeId};
 
 /// A connected piece of a patch: loops that have it on their left, seen from outside the material.

@@ -10,7 +10,8 @@ mod cut;
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::sew::{Extent, Stretch};
+use super::sew::Stretch;
+use crate::geometry::Extent;
 use crate::geometry::{Frame, Surface, Vec2, Vec3};
 pub use cut::cut;
 

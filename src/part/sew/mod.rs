@@ -4,8 +4,6 @@
 //! run, [`wind_loops`] settles that; where it does not say, or says wrongly, where the material
 //! is, [`orient`] does.
 
-mod boxes;
-mod extent;
 mod network;
 mod orient;
 mod outline;
@@ -19,8 +17,6 @@ use super::{Body, EdgeId, Face, FaceId, FaceNumber, IN_PLACE, Loop};
 use crate::error::Result;
 use crate::geometry::Surface;
 use crate::options::Deadline;
-pub use boxes::BoxTree;
-pub use extent::Extent;
 pub use network::Network;
 pub use orient::{orient, reverse, wind_loops};
 pub use outline::Outline;

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{BoxTree, Stretch};
+use super::Stretch;
 use crate::error::Result;
-use crate::geometry::{Curve, Vec3};
+use crate::geometry::{BoxTree, Curve, Vec3};
 use crate::options::Deadline;
 use crate::part::{Coedge, Edge, EdgeId, VertexId};
 

@@ -2,7 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Extent, Outline, Stretch, edge_uses};
+use super::{Outline, Stretch, edge_uses};
+use crate::geometry::Extent;
 use crate::geometry::{Surface, Vec3};
 use crate::part::{Body, Face, FaceId, Loop};
 

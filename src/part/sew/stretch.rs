@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::Extent;
+use crate::geometry::Extent;
 use crate::geometry::{Curve, Frame, Vec3};
 use crate::part::Edge;
 

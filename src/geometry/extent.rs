@@ -1,6 +1,6 @@
 //! An axis-parallel box.
 
-use crate::geometry::Vec3;
+use super::Vec3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {

@@ -6,8 +6,7 @@
 use smallvec::SmallVec;
 use wide::f32x4;
 
-use super::Extent;
-use crate::geometry::{Axis, Vec3};
+use super::{Axis, Extent, Vec3};
 
 /// Several times what single precision loses, as a share of a coordinate.
 const ROUNDING: f64 = 1e-6;
