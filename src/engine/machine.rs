@@ -166,6 +166,13 @@ impl<'a> Engine<'a> {
                     let mark = *r.cursor(mark);
                     self.fold(&mut r[usize::from(to)], folding, mark);
                 }
+                Op::FoldNothing(to, folding, relation, label) => {
+                    if self.store.is_empty(relation) {
+                        self.fold(&mut r[usize::from(to)], folding, self.collected.mark());
+                        at = label as usize;
+                        continue;
+                    }
+                }
                 Op::Extreme(to, of, greatest) => match (*r.at(to), *r.at(of)) {
                     (Value::Number(best), Value::Number(next)) => {
                         r.put(to, Value::Number(if greatest { best.max(next) } else { best.min(next) }));

@@ -214,6 +214,8 @@ pub enum Op {
     /// Of the values that are each followed by so many others, keeps those whose others are new.
     Distinguish(Register, u8),
     Fold(Register, Folding, Register),
+    /// If the relation is known to have no rows: gives the fold of no values, and jumps.
+    FoldNothing(Register, Folding, DefinitionId, Label),
     /// Keeps the lesser of two numbers, or with `true` the greater.
     Extreme(Register, Register, bool),
     /// Keeps the least of a measure's values.
@@ -323,6 +325,7 @@ impl Op {
             | ArePaired(.., label)
             | HasRow(.., label)
             | HasFace(.., label)
+            | FoldNothing(.., label)
             | IsSelected(.., label)
             | Lists(.., label)
             | AreDistinct(.., label)

@@ -161,6 +161,15 @@ impl Lowering<'_> {
             Expr::Set(ref items) => self.listed(items, Op::CollectMembers, self.folding(expr), to),
             Expr::Format(ref parts) => self.listed(parts, Op::Collect, Folding::Text, to),
             Expr::Gather(ref gather) => {
+                let needed = gather.plan.iter().find_map(|step| match &step.action {
+                    Action::Rows(lookup) | Action::Check(Check::Row { lookup, present: true }) => {
+                        Some(lookup.relation)
+                    }
+                    _ => None,
+                });
+                if let Some(relation) = needed {
+                    self.emit(Op::FoldNothing(to, self.folding_of(expr, gather), relation, end));
+                }
                 let reads: Vec<_> = gather.reads.iter().map(|slot| self.slot(slot)).collect();
                 let is_set =
                     |slot: Slot| matches!(self.variables[usize::from(slot)].ty, Ty::Faces | Ty::Features(_));
@@ -206,14 +215,9 @@ impl Lowering<'_> {
         });
     }
 
-    fn gather(&mut self, expr: ExprId, gather: &Gather, to: Register) {
+    fn folding_of(&self, expr: ExprId, gather: &Gather) -> Folding {
         let dimension = self.type_of(gather.key).dimension().unwrap_or(Dimension::NONE);
-        let folding = match gather.fold {
-            Fold::Least | Fold::Greatest if gather.key == gather.value => {
-                self.emit(Op::Nothing(to));
-                let greatest = gather.fold == Fold::Greatest;
-                return self.each_value(gather, |it, value| it.emit(Op::Extreme(to, value, greatest)));
-            }
+        match gather.fold {
             Fold::Set => self.folding(expr),
             Fold::Sum if self.type_of(gather.value) == Ty::Solid => Folding::Solid,
             Fold::Sum => Folding::Sum,
@@ -222,7 +226,15 @@ impl Lowering<'_> {
             Fold::The => Folding::The(dimension),
             Fold::Least => Folding::Least(dimension),
             Fold::Greatest => Folding::Greatest(dimension),
-        };
+        }
+    }
+
+    fn gather(&mut self, expr: ExprId, gather: &Gather, to: Register) {
+        if matches!(gather.fold, Fold::Least | Fold::Greatest) && gather.key == gather.value {
+            self.emit(Op::Nothing(to));
+            let greatest = gather.fold == Fold::Greatest;
+            return self.each_value(gather, |it, value| it.emit(Op::Extreme(to, value, greatest)));
+        }
         // A sum has a term for each binding of the named variables.
         let may_repeat = matches!(gather.fold, Fold::Sum | Fold::Mean) && may_repeat(gather);
         let locals = if may_repeat { gather.locals } else { Slots::default() };
@@ -237,7 +249,7 @@ impl Lowering<'_> {
         if may_repeat {
             self.emit(Op::Distinguish(mark, locals.iter().count() as u8));
         }
-        self.emit(Op::Fold(to, folding, mark));
+        self.emit(Op::Fold(to, self.folding_of(expr, gather), mark));
     }
 
     /// Jumps if the condition's outcome is `when`. A missing value is not true.
