@@ -77,7 +77,8 @@ fn summed_flux(surface: &Surface, trim: &Trim) -> f64 {
         // A thread's flank makes many turns.
         Surface::Freeform(freeform) => {
             let [u, v] = freeform.basis().breaks().map(|it| it.len() as u32 / 2);
-            [u.clamp(4, 128), v.clamp(2, 128)]
+            // Few knots still need many strips, as a trim can cut a face anywhere.
+            [u.clamp(8, 128), v.clamp(3, 128)]
         }
         _ => [4, 2],
     };
