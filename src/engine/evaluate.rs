@@ -225,13 +225,8 @@ impl<'a> Engine<'a> {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn constant(&mut self, id: DefinitionId) -> Value {
-        self.store.constant(id).copied().unwrap_or_else(|| self.new_constant(id))
-    }
-
     #[cold]
-    fn new_constant(&mut self, id: DefinitionId) -> Value {
+    pub(super) fn new_constant(&mut self, id: DefinitionId) -> Value {
         if !self.may_store() {
             return Value::None;
         }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::memory::Question;
-use super::value::{Cursor, Value, grained};
+use super::value::{Cursor, Value};
 use super::{Engine, Flow};
 use crate::graph::vocabulary::Dimension;
 use crate::language::Operator;
@@ -31,7 +31,7 @@ impl Collected {
         let (all, mut seen) = (self.values.split_off(mark.of as usize), FxHashSet::default());
         for entry in all.chunks_exact(others + 1) {
             let mut binding = Vec::new();
-            entry[1..].iter().for_each(|value| value.spell(grained, &mut binding));
+            entry[1..].iter().for_each(|value| value.spell(&mut binding));
             self.values.extend(seen.insert(binding).then_some(entry[0]));
         }
     }

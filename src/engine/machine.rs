@@ -153,7 +153,7 @@ impl<'a> Engine<'a> {
                 Op::Call(to, id, of) => self.called(r, to, id, of.of(routine)),
                 Op::Constant(to, id) => match self.store.constant(id) {
                     Some(value) => r.put(to, *value),
-                    None => r.put(to, self.constant(id)),
+                    None => r.put(to, self.new_constant(id)),
                 },
                 Op::Field(to, of, field) => r.put(to, self.field(*r.at(of), field)),
                 Op::Chain(to, start, relation) => r.put(to, self.chain(*r.at(start), relation)),

@@ -157,20 +157,13 @@ impl Value {
         Some(cell.wrapping_sub(FACE)).filter(|node| node >> PAYLOAD_BITS == 0).map(|node| node as usize)
     }
 
-    /// Adds its cell to `words`, and the `bits` of any numbers in it.
-    #[inline(always)]
-    pub fn spell(&self, bits: impl Fn(f64) -> u64, words: &mut Vec<u32>) {
-        let halves = |number: f64| [bits(number) as u32, (bits(number) >> 32) as u32];
+    /// Adds its cell to `words`, and any numbers in it as a row would keep them.
+    pub fn spell(&self, words: &mut Vec<u64>) {
+        words.push(self.cell().into());
         match self {
-            Self::Number(number) => {
-                let [low, high] = halves(*number);
-                words.extend_from_slice(&[NUMBER, low, high]);
-            }
-            Self::Vector(vector) => {
-                let ([a, b], [c, d], [e, f]) = (halves(vector.x), halves(vector.y), halves(vector.z));
-                words.extend_from_slice(&[VECTOR, a, b, c, d, e, f]);
-            }
-            _ => words.push(self.cell()),
+            Self::Number(number) => words.push(grained(*number)),
+            Self::Vector(vector) => words.extend(vector.iter().copied().map(grained)),
+            _ => {}
         }
     }
 

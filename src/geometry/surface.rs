@@ -172,6 +172,11 @@ impl Surface {
         }
     }
 
+    /// How far the furthest of some points lies from it.
+    pub fn misfit(&self, points: &[Vec3]) -> f64 {
+        points.iter().map(|point| self.distance(point)).fold(0.0, f64::max)
+    }
+
     /// The periods in u and v, where the surface closes on itself.
     #[inline]
     pub fn periods(&self) -> [Option<f64>; 2] {

@@ -123,7 +123,7 @@ impl Graph<'_> {
             let key = |node| {
                 let surface = self.surface(node);
                 surface.frame().filter(|_| self.is(node, Sorts::PLANE.or(Sorts::ROUND)))?;
-                Some((surface.point(surface.parameters(&landmark, None)) - landmark).norm())
+                Some(surface.distance(&landmark))
             };
             let same = |a, b| same_surface(self.body, [self.face(a), self.face(b)], || self.node(b).centroid);
             Classes::new(self, key, window, same).ordered(self)

@@ -62,7 +62,7 @@ impl Graph<'_> {
             along_edge(&self.body.edges[edge], sweep, skin, &mut try_point)?;
         }
         // A curved face can bulge in between its edges, and a plane can be a chord of the outline.
-        for &node in &nodes {
+        for node in nodes {
             match self.spot(node) {
                 Some(spot) if self.is(node, Sorts::PLANE) => try_point(spot.point)?,
                 _ => self.samples(node).iter().try_for_each(|(point, _)| try_point(*point))?,

@@ -77,7 +77,7 @@ fn summed_flux(surface: &Surface, trim: &Trim) -> f64 {
         // A thread's flank makes many turns.
         Surface::Freeform(freeform) => {
             let [u, v] = freeform.basis().breaks().map(|it| it.len() as u32 / 2);
-            // Few knots still need many strips, as a trim can cut a face anywhere.
+            // Even a face with few knots needs eight: four can miss a volume by a tenth.
             [u.clamp(8, 128), v.clamp(3, 128)]
         }
         _ => [4, 2],

@@ -204,7 +204,6 @@ impl Places {
             let rows = 1 + rest.windows(2).take_while(is_even).count().max(1);
             let members = rest[..rows].iter().flat_map(|row| &row.members).copied().collect();
             let centre = first.centre.lerp(&rest[rows - 1].centre, 0.5);
-
             grids.push(Array { form: Form::Grid, members, centre, steps: [first.steps[0], step], rows });
             rest = &rest[rows - 1..];
         }

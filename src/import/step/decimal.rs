@@ -111,10 +111,10 @@ mod tests {
     #[test]
     fn numbers_have_the_bits_that_the_standard_library_gives_them() {
         let (mut random, mut answered) = (fastrand::Rng::with_seed(22), 0);
-        for _ in 0..50_000 {
+        for most_whole in [5, 9].into_iter().cycle().take(100_000) {
             let mut digits =
                 |most: usize| (0..random.usize(..most)).map(|_| random.digit(10)).collect::<String>();
-            let (whole, fraction) = (digits(5), digits(24));
+            let (whole, fraction) = (digits(most_whole), digits(24));
             let sign = random.choice(["", "-"]).unwrap();
             let power = random.choice(["", "", "E+00", "E+2", "E-003", "e-12", "E5", "E0", "E-300"]).unwrap();
             let number = format!("{sign}{whole}.{fraction}{power}");

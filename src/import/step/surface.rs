@@ -74,11 +74,6 @@ pub fn surface(entity: Entity, units: &Units, reach: Reach, trail: &Trail) -> Re
     })
 }
 
-/// How far the farthest of `points` is from a surface.
-fn misfit(surface: &Surface, points: &[Vec3]) -> f64 {
-    points.iter().map(|point| surface.distance(point)).fold(0.0, f64::max)
-}
-
 /// The half of a double cone that `reach` lies on. Some files give the angle in another unit than
 /// their context names, which the face's own points show.
 fn cone(frame: Frame, mut attributes: Attributes, units: &Units, reach: &[Vec3]) -> Result<Surface> {
@@ -97,8 +92,8 @@ fn cone(frame: Frame, mut attributes: Attributes, units: &Units, reach: &[Vec3])
         (1e-9..FRAC_PI_2).contains(&angle.abs()).then_some(cone)
     };
     let stated = with_angle(written * units.angle);
-    let gap = stated.as_ref().map_or(f64::INFINITY, |cone| misfit(cone, reach));
-    let better = |cone: &Surface| gap > 1e-2 && misfit(cone, reach) < gap / 20.0;
+    let gap = stated.as_ref().map_or(f64::INFINITY, |cone| cone.misfit(reach));
+    let better = |cone: &Surface| gap > 1e-2 && cone.misfit(reach) < gap / 20.0;
     let other = if units.angle == 1.0 { written.to_radians() } else { written };
     let cone = with_angle(other).filter(better).or(stated);
     cone.ok_or_else(|| attributes.owner.malformed(format!("has a half angle of {written}")))
@@ -118,7 +113,7 @@ fn torus(frame: Frame, mut attributes: Attributes, units: &Units, reach: Reach) 
     let stated_lemon = if flagged { !attributes.flag()? } else { major < 0.0 };
     let is_lemon = major.abs() < minor && {
         let reach = reach();
-        let lead = misfit(&apple, &reach) - misfit(&lemon, &reach);
+        let lead = apple.misfit(&reach) - lemon.misfit(&reach);
         if lead.abs() > 1e-3 { lead > 0.0 } else { stated_lemon }
     };
     Ok((if is_lemon { lemon } else { apple }, flagged || is_lemon == stated_lemon))

@@ -103,7 +103,7 @@ impl<'a> Entities<'a> {
             required(entity, &["surfaces", "segments"])?.items().iter().flat_map(|row| row.items()).next();
         let first = self.entity(entity, first.ok_or_else(|| entity.fault("it has no patches"))?)?;
         let (surface, kept) = simplest(self.surface(self.flagged(first)?.0, reach)?, Precision::default());
-        if surface.frame().is_some() && furthest_off(&surface, reach) <= Precision::default().length {
+        if surface.frame().is_some() && surface.misfit(reach) <= Precision::default().length {
             return Ok((surface, kept));
         }
         self.findings
@@ -142,7 +142,7 @@ impl<'a> Entities<'a> {
         let points: Vec<Vec3> =
             loops.iter().flatten().flat_map(|side| [0.0, 0.3, 0.6].map(|share| side.at(share))).collect();
         let (surface, kept) = simplest(self.surface(entity, &points)?, precision);
-        let off = furthest_off(&surface, &points);
+        let off = surface.misfit(&points);
         if off <= 10.0 * precision.length || matches!(surface, Surface::Unknown) {
             return Ok((surface, kept));
         }
@@ -151,9 +151,7 @@ impl<'a> Entities<'a> {
             stated = basis;
         }
         let off = format!("a face's curves lie up to {} off it", short_number(off, 3));
-        match refitted(&surface, &points)
-            .filter(|(better, _)| furthest_off(better, &points) <= precision.length)
-        {
+        match refitted(&surface, &points).filter(|(better, _)| better.misfit(&points) <= precision.length) {
             Some((better, change)) => {
                 self.breach(stated.remark(format!("{off}; they give {change}, which is taken")));
                 Ok((better, kept))
@@ -169,13 +167,6 @@ impl<'a> Entities<'a> {
 fn simplest((surface, kept): (Surface, bool), precision: Precision) -> (Surface, bool) {
     recover_surface(&surface, precision.length)
         .map_or((surface, kept), |(simple, same)| (simple, same == kept))
-}
-
-fn furthest_off(surface: &Surface, points: &[Vec3]) -> f64 {
-    points
-        .iter()
-        .map(|point| (surface.point(surface.parameters(point, None)) - point).norm())
-        .fold(0.0, f64::max)
 }
 
 /// The surface of the same kind and axis through the lowest and the highest point, and what changed.

@@ -124,8 +124,7 @@ impl Builder<'_> {
         };
         for share in [0.0, 0.13, 0.41, 0.77] {
             let point = spline.point(Vec2::new(s0 + (s1 - s0) * share, t0 + (t1 - t0) * share));
-            let gap = (surface.point(surface.parameters(&point, None)) - point).norm();
-            self.faces.misfit = self.faces.misfit.max(gap);
+            self.faces.misfit = self.faces.misfit.max(surface.distance(&point));
         }
         Ok((surface, agrees))
     }
